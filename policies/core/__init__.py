@@ -1,0 +1,1 @@
+"""Distributions, quadrature, search, result types and errors that every model shares."""

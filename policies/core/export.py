@@ -1,0 +1,38 @@
+"""Tables as files that a spreadsheet opens without running anything in them."""
+
+import csv
+import io
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+Rows = Sequence[Mapping[str, Any]]
+
+
+def columns_of(rows: Rows) -> list[str]:
+    """Every key of any row, in order of first appearance."""
+    return list(dict.fromkeys(key for row in rows for key in row))
+
+
+def cell(value: Any) -> Any:
+    """A value as one cell: a list is joined, and an undefined number is left empty."""
+    if isinstance(value, list | tuple):
+        return "; ".join(f"{item:.6g}" if isinstance(item, float) else str(item) for item in value)
+    return None if isinstance(value, float) and math.isnan(value) else value
+
+
+def to_csv(rows: Rows) -> bytes:
+    """CSV in UTF-8. Text that could be read as a formula gets a leading apostrophe."""
+
+    def inert(value: Any) -> Any:
+        risky = isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n"))
+        return f"'{value}" if risky else value
+
+    columns = columns_of(rows)
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow(map(inert, columns))
+    writer.writerows([inert(cell(row.get(key))) for key in columns] for row in rows)
+    text = buffer.getvalue()
+    # Excel needs a byte-order mark to recognise UTF-8; plain ASCII does without.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")

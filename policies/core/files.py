@@ -1,0 +1,55 @@
+"""Reading a user's file within a size limit, and writing one without ever leaving half of it."""
+
+import os
+import secrets
+from pathlib import Path
+
+from policies.core.errors import InputError
+
+
+def check_size(size: int, limit: int) -> None:
+    """Refuse a file of more than `limit` bytes."""
+    if size > limit:
+        raise InputError(f"the file is larger than the limit of {limit / 2**20:g} MB")
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
+    """The content of a file of at most `limit` bytes."""
+    try:
+        with open(path, "rb") as file:
+            check_size(os.fstat(file.fileno()).st_size, limit)
+            data = file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {os.fspath(path):.200}: {error.strerror}") from None
+    check_size(len(data), limit)
+    return data
+
+
+def check_writable(path: Path) -> None:
+    """Refuse, before any long work, a destination that cannot be written."""
+    if path.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Replace the file at `path` in one step, so that an interruption leaves the old one."""
+    check_writable(path)
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.part")
+    try:
+        if target.exists() and not target.is_file():  # A device or a pipe cannot be replaced.
+            path.write_bytes(data)
+            return
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        draft.unlink(missing_ok=True)
