@@ -1,0 +1,48 @@
+"""Sweeps as charts."""
+
+from collections.abc import Sequence
+
+from policies.analysis.wording import glossary
+from policies.core.export import Rows
+from policies.core.plots import Plot, Series
+from policies.core.units import number
+from policies.scenario import Scenario, model_of, units_of
+
+
+def sweep_plots(
+    scenario: Scenario,
+    rows: Rows,
+    across: str,
+    family: str | None = None,
+    columns: Sequence[str] = (),
+) -> list[Plot]:
+    """One plot for each column, by default every result, with a curve per value of `family`.
+
+    Where the rows hold comparators, each gets a curve too.
+    """
+    model, known, units = model_of(scenario), glossary(scenario), units_of(scenario)
+    present = dict.fromkeys(key for row in rows for key in row)
+    usual = ["cost_rate", "mtbof", *model.decisions(scenario.parameters), *model.details]
+    groups: dict[str, Rows] = {"": rows}
+    if family:
+        groups = {
+            f"{known[family].symbol or known[family].label} = {number(value)}": [
+                row for row in rows if row[family] == value
+            ]
+            for value in dict.fromkeys(row[family] for row in rows)
+        }
+    plots = []
+    for column in columns or [name for name in usual if name in present]:
+        rivals = {k.rpartition(":")[0]: k for k in present if k.endswith(f": {column}")}
+        lines = {"Optimal policy" if rivals else "": column, **rivals}
+        series = [
+            Series(
+                ", ".join(filter(None, [name, member])),
+                [row[across] for row in group],
+                [row.get(key) for row in group],
+            )
+            for member, group in groups.items()
+            for name, key in lines.items()
+        ]
+        plots.append(Plot(units.label(known[across]), units.label(known[column]), series))
+    return plots

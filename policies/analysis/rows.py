@@ -1,0 +1,42 @@
+"""Results as flat rows of a table."""
+
+from typing import Any
+
+from policies.core.results import Evaluation
+from policies.core.schema import About
+from policies.scenario import Scenario, model_of
+
+Row = dict[str, Any]
+
+MEASURES = {
+    "cost_rate": About(
+        "Cost-rate", "The average cost per unit of time, over the long run.", unit="money_rate"
+    ),
+    "mtbof": About(
+        "Time between failures",
+        "The mean time between operational failures. Longer is better.",
+        "MTBOF",
+        "time",
+    ),
+}
+
+
+def result_row(scenario: Scenario, result: Evaluation[Any]) -> Row:
+    """A result's decisions, cost-rate, MTBOF and particular figures."""
+    model = model_of(scenario)
+    decisions = model.summary(scenario.parameters, result.policy)
+    return {
+        **dict.fromkeys(model.decisions(scenario.parameters)),
+        **decisions,
+        **{key: value for key, value in result.policy.to_dict().items() if key not in decisions},
+        "cost_rate": result.cost_rate,
+        "mtbof": result.mtbof,
+        **result.details,
+    }
+
+
+def saving(cost_rate: float, against: float) -> float:
+    """The share of `against` that is saved; negative where the cost is higher."""
+    if against == 0:
+        return 0.0 if cost_rate == 0 else float("-inf")
+    return 1 - cost_rate / against

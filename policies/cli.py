@@ -1,0 +1,33 @@
+"""The `wellkept` command."""
+
+import sys
+
+import typer
+
+from policies.commands import serve, solve
+from policies.core.errors import InputError
+
+app = typer.Typer(
+    help="When to inspect and when to replace equipment.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (serve.app, solve.evaluate, solve.optimize, solve.simulate, solve.sweep):
+    app.command()(command)
+
+
+def main() -> None:
+    """Run the command. Bad input exits with status 2 and a short message."""
+    if hasattr(sys.stdout, "reconfigure"):  # A Windows pipe cannot encode Δ or λ.
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        app(prog_name="wellkept")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+
+
+if __name__ == "__main__":
+    main()

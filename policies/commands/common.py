@@ -1,0 +1,49 @@
+"""The arguments and kinds of output that several subcommands share."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from policies.core.export import Rows, cell, columns_of
+from policies.core.progress import Progress, silent
+from policies.core.units import number
+
+ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A TOML scenario file.")]
+Json = Annotated[bool, typer.Option("--json", help="Print strict JSON and nothing else.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
+
+
+def print_pairs(pairs: Iterable[tuple[str, str]], heading: str = "") -> None:
+    """Labels and values in two columns, after an empty line."""
+    lines = list(pairs)
+    if lines:
+        width = max(len(label) for label, _ in lines)
+        print(f"\n{heading}" if heading else "")
+        print("\n".join(f"  {label:<{width}}  {value}" for label, value in lines))
+
+
+def print_table(rows: Rows) -> None:
+    """Rows in aligned columns."""
+
+    def text(value: Any) -> str:
+        return "" if value is None else number(value, 5) if isinstance(value, float) else str(value)
+
+    columns = columns_of(rows)
+    lines = [columns, *([text(cell(row.get(key))) for key in columns] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(map(str.ljust, line, widths)).rstrip())
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress]:
+    """A progress bar on standard error, if someone is watching it."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    with typer.progressbar(length=1000, label=label, file=sys.stderr) as bar:
+        yield lambda done: bar.update(round(1000 * done) - bar.pos)

@@ -1,0 +1,31 @@
+"""`wellkept app`."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def app_script() -> Path:
+    """`app.py` at the top of a checkout, or else the copy that the wheel carries."""
+    package = Path(__file__).resolve().parent.parent
+    packaged = package / "_app" / "app.py"
+    return packaged if packaged.exists() else package.parent / "app.py"
+
+
+def app(
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 8501,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "localhost",
+    browser: Annotated[bool, typer.Option(help="Open the app in a browser.")] = True,
+) -> None:
+    """Start the web app on localhost."""
+    command = [sys.executable, "-m", "streamlit", "run", str(app_script())]
+    command += [f"--server.address={host}", f"--server.port={port}"]
+    if not browser:
+        command.append("--server.headless=true")
+    if os.name == "posix":  # Becoming the server lets a stop signal reach it.
+        os.execv(sys.executable, command)
+    raise typer.Exit(subprocess.call(command))

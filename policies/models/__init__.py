@@ -1,0 +1,11 @@
+"""The policies, by the name that a scenario's `model` key uses."""
+
+from typing import Any
+
+from policies.models.base import Model
+from policies.models.defaulting import Defaulting
+from policies.models.opportunistic.model import Opportunistic
+
+MODELS: dict[str, Model[Any, Any]] = {
+    model.name: model for model in (Opportunistic(), Defaulting())
+}

@@ -1,0 +1,68 @@
+"""The parameters that the delay-time models share, so that each has one name and one help text."""
+
+from typing import Annotated
+
+from policies.core.laws import AnyLaw, DefectLaw
+from policies.core.schema import About, NonNegative, Struct
+
+COSTS = "Costs"
+
+CostInspection = Annotated[
+    NonNegative,
+    About(
+        "Cost of an inspection",
+        "Sending someone just to inspect, with travel. Any replacement is extra.",
+        "cI",
+        "money",
+        COSTS,
+    ),
+]
+CostPreventive = Annotated[
+    NonNegative,
+    About(
+        "Cost of a planned replacement",
+        "Parts and labour to replace before a failure.",
+        "cP",
+        "money",
+        COSTS,
+    ),
+]
+CostFailure = Annotated[
+    NonNegative,
+    About(
+        "Cost of a failure",
+        "The whole bill: the replacement itself, the emergency call-out and lost output.",
+        "cF",
+        "money",
+        COSTS,
+    ),
+]
+
+
+class DelayTime(Struct):
+    """A component that is good for a time X, then defective for a time H, and then fails."""
+
+    defect: Annotated[
+        DefectLaw,
+        About(
+            "Time to a defect",
+            "How long a new component stays good, before there is anything to find.",
+            "X",
+            group="Time to a defect",
+        ),
+    ]
+    delay: Annotated[
+        AnyLaw,
+        About(
+            "Warning time",
+            "How long it keeps working with a defect that an inspection could find. "
+            "Also called the delay time, or the P-F interval.",
+            "H",
+            group="Warning time",
+        ),
+    ]
+
+    @property
+    def mean_life(self) -> float:
+        """The mean time to failure when nothing is done."""
+        return self.defect.average + self.delay.average

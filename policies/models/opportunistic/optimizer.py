@@ -1,0 +1,226 @@
+"""The search for the best {S, T}.
+
+A grid finds the valleys and SLSQP descends them. The simpler policies (T = ∞, S = T) are searched
+as faces of their own, as is each T at which a fixed duration puts a step in the cost.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from policies.core.errors import InputError
+from policies.core.laws import Array, Exponential, Fixed, floats
+from policies.core.limits import Limits, small_saving
+from policies.core.results import Evaluation, Optimum, as_optimum
+from policies.core.search import Objective, merit, polish, valleys
+from policies.models.opportunistic.renewal import FINE
+from policies.models.opportunistic.spec import OpportunisticParameters, Window
+from policies.models.opportunistic.tally import Tallier
+
+ROUGH = 16
+MEDIUM = 100
+_FRACTIONS = np.array([0, 0.02, 0.07, 0.2, 0.4, 0.65, 0.85, 1])
+_SHORTEST = 1e-10
+"""T is not sought below this share of the mean life."""
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Search:
+    """One search, within its limits."""
+
+    p: OpportunisticParameters
+    tally: Tallier
+    limits: Limits
+
+    def best(self, *, periodic_only: bool = False) -> Evaluation[Window]:
+        """The cheapest allowed policy, or the cheapest with S = T."""
+        s_low, s_high = self.limits.range("window_start")
+        t_low, t_high = self.limits.range("inspect_by")
+        if s_low > t_high or t_high == 0:
+            raise InputError("inspect_by must be allowed to exceed 0 and window_start", "bounds")
+        points = [(math.inf, math.inf)] if s_high == t_high == math.inf else []
+        if max(s_low, t_low) < math.inf:
+            deadlines = self._deadlines(max(s_low, t_low), t_high)
+            if t_high == math.inf and not periodic_only:
+                points += self._at_deadline(math.inf)
+            points += self._periodic(deadlines)
+            if not periodic_only:
+                points += self._general(deadlines)
+        elif s_low < math.inf:
+            points += self._at_deadline(math.inf)
+        chosen = self.limits.choose(map(self.evaluate, dict.fromkeys(points)))
+        self._refuse_endless(chosen, max(s_low, t_low))
+        return chosen
+
+    def optimum(self) -> Optimum[Window]:
+        """The cheapest allowed policy, with the account of the search."""
+        best = self.best()
+        hopeless = self.p.cost_failure <= self.p.cost_preventive
+        return as_optimum(
+            best,
+            method="grid over S and T, then SLSQP in each valley",
+            proven=hopeless and best.policy.window_start == math.inf,
+            binding=self.limits.binding(best.policy.to_dict(), best.mtbof),
+            notes=small_saving(best.cost_rate, self.p.cost_failure / self.p.mean_life),
+        )
+
+    def evaluate(self, point: Point) -> Evaluation[Window]:
+        """One policy, at full accuracy."""
+        policy = Window.model_construct(window_start=float(point[0]), inspect_by=float(point[1]))
+        return self.tally(floats([point[0]]), floats([point[1]]), FINE).evaluation(self.p, policy)
+
+    @property
+    def _exact(self) -> bool:
+        return isinstance(self.p.defect, Exponential)
+
+    @property
+    def _latest(self) -> float:
+        """An age so late that acting then is the same as never acting."""
+        tail = floats([16.0])
+        return float(self.p.defect.landmarks(tail)[-1] + self.p.delay.landmarks(tail)[-1])
+
+    def _merits(self, start: Array, end: Array) -> Array:
+        return merit(*self.tally(start, end, ROUGH).rates(self.p), self.limits.min_mtbof)
+
+    def _steps(self) -> Array:
+        """Times at which a fixed duration makes the cost jump or turn sharply."""
+        defect, delay = self.p.defect, self.p.delay
+        steps = [delay.value] if isinstance(delay, Fixed) else []
+        if isinstance(defect, Fixed):
+            ends = [defect.value, defect.value + sum(steps)]
+            steps += [end / parts for end in ends for parts in range(1, 7)]
+        return floats([step for step in steps if step > 0])
+
+    def _deadlines(self, low: float, high: float) -> Array:
+        """A grid over T that reaches down until shorter gaps only cost more."""
+        life = self.p.mean_life
+        top = min(high, max(self._latest, 2 * low))
+        bottom = min(life, top) / 100
+        while bottom > max(low, _SHORTEST * life):
+            pair = floats([bottom, 2 * bottom])
+            shorter, longer = self._merits(pair, pair)
+            rising = shorter > longer and bottom < (self.p.delay.average or life)
+            hopeless = self.p.cost_inspection / bottom > 10 * self.p.cost_failure / life
+            if shorter < 1e99 and (rising or hopeless):
+                break
+            bottom /= 10
+        bottom = max(bottom, low, min(_SHORTEST * life, top))
+        grid = np.geomspace(bottom, top, 2 + math.ceil(3.5 * math.log(top / bottom)))
+        if not self._exact:
+            # A sharply peaked life has a narrow valley wherever inspections divide it evenly.
+            ripe = self.p.defect.landmarks(floats([0.7, 3.0]))
+            grid = np.concatenate([grid, *(ripe / parts for parts in (1, 2, 3, 4))])
+        grid = np.concatenate([grid, self._steps()])
+        return np.unique(np.clip(grid, bottom, top))
+
+    def _descend(
+        self, policies: Objective, start: list[float], low: list[float], high: list[float]
+    ) -> Point:
+        """Polish coordinates that `policies` maps to S and T. Each is logarithmic or a share."""
+        target = self.limits.min_mtbof
+        point = floats(start)
+        # An MTBOF on the coarser lattice could miss the target on the fine one.
+        for resolution in (MEDIUM, FINE) if target and not self._exact else (MEDIUM,):
+
+            def objective(x: Array, resolution: int = resolution) -> tuple[Array, Array]:
+                return self.tally(*policies(x), resolution).rates(self.p)
+
+            point = polish(
+                objective,
+                point,
+                low,
+                high,
+                min_mtbof=target,
+                step=1e-5 if self._exact else 1e-3,
+                tolerance=1e-13 if self._exact else 3e-9,
+                iterations=40 if self._exact else 15 if resolution == MEDIUM else 4,
+            ).point
+        s, t = policies(point[None])
+        return float(s[0]), float(t[0])
+
+    def _periodic(self, deadlines: Array) -> Iterator[Point]:
+        s_high = self.limits.range("window_start")[1]
+        grid = np.unique(np.minimum(deadlines, s_high))
+        if s_high < deadlines[0]:
+            return
+        merits = self._merits(grid, grid)
+        for index in valleys(merits, 1 if self._exact else 3):
+            near = grid[[max(index - 1, 0), min(index + 1, len(grid) - 1)]]
+            if grid[index] in self._steps():
+                yield grid[index], grid[index]
+
+            def policies(x: Array, near: Array = near) -> tuple[Array, Array]:
+                gaps = _snap(np.exp(x[:, 0]), *near)
+                return gaps, gaps
+
+            ends = np.log(near)
+            yield self._descend(policies, [math.log(grid[index])], [ends[0]], [ends[1]])
+
+    def _at_deadline(self, deadline: float) -> Iterator[Point]:
+        low, high = self.limits.range("window_start")
+        high = min(high, deadline, max(self._latest, low))
+        shares = np.concatenate([[0], np.geomspace(1e-6, 0.3, 22), np.linspace(0.4, 1, 9)])
+        grid = np.concatenate([low + (high - low) * shares, self._steps()])
+        if not self._exact:
+            grid = np.concatenate([grid, self.p.defect.landmarks(floats([0.1, 0.7, 3.0]))])
+        grid = np.unique(np.clip(grid, low, high))
+        merits = self._merits(grid, np.full(len(grid), deadline))
+        for index in valleys(merits, 1 if self._exact else 2):
+            near = grid[[max(index - 1, 0), min(index + 1, len(grid) - 1)]]
+            width = near[1] - near[0]
+
+            def policies(x: Array, near: Array = near) -> tuple[Array, Array]:
+                starts = _snap(near[0] + x[:, 0] * (near[1] - near[0]), *near)
+                return starts, np.full(len(x), deadline)
+
+            share = (grid[index] - near[0]) / width if width else 0.0
+            yield self._descend(policies, [share], [0], [1 if width else 0])
+
+    def _general(self, deadlines: Array) -> Iterator[Point]:
+        low, high = self.limits.range("window_start")
+        steps = np.isin(deadlines, self._steps())
+
+        def policies(x: Array) -> tuple[Array, Array]:
+            t = _snap(np.exp(x[:, 1]), deadlines[0], deadlines[-1])
+            top = np.minimum(t, high)
+            return np.minimum(low + _snap(x[:, 0], 0, 1) * (top - low), top), t
+
+        logs = np.log(deadlines)
+        grid = np.stack(np.meshgrid(_FRACTIONS, logs), axis=-1)
+        merits = self._merits(*policies(grid.reshape(-1, 2))).reshape(grid.shape[:2])
+        profile = merits.min(axis=1)
+        starts = set(valleys(profile, 1 if self._exact else 3).tolist())
+        # Far out, the cost no longer depends on T and a descent would stall: start where it does.
+        starts.add(int(np.argmax(profile <= profile.min() * 1.003)))
+        if self._exact and not steps.any():
+            starts = {min(starts)}
+        for index in sorted(starts):
+            if steps[index]:
+                yield from self._at_deadline(deadlines[index])
+            start = grid[index, np.argmin(merits[index])].tolist()
+            yield self._descend(policies, start, [0, logs[0]], [1, logs[-1]])
+
+    def _refuse_endless(self, chosen: Evaluation[Window], shortest: float) -> None:
+        """Raise if ever shorter gaps are ever cheaper, as they are when inspections are free."""
+        if shortest > 0 or self.p.cost_failure <= self.p.cost_preventive:
+            return
+        limit = self.p.cost_preventive / self.p.defect.average
+        free = self.p.cost_inspection == 0 and self.p.delay.average > 0
+        at_edge = chosen.policy.inspect_by <= 2 * _SHORTEST * self.p.mean_life
+        if at_edge or (free and limit < chosen.cost_rate):
+            raise InputError(
+                f"inspections that cost {self.p.cost_inspection:g} have no finite best count: the "
+                f"more, the better, down to a cost-rate of {limit:.4g}. Give them a cost, or set "
+                "a lower bound on the time between them (inspect_by)",
+                "parameters.cost_inspection",
+            )
+
+
+def _snap(values: Array, low: float, high: float) -> Array:
+    """`values`, put exactly on an end of their range where they are on it up to rounding."""
+    values = np.where(values > high * (1 - 1e-12), high, values)
+    return np.where(values < low + 1e-12 * (low or high), low, values)

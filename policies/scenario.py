@@ -1,0 +1,204 @@
+"""A scenario: one maintenance problem, as a TOML file or the same mapping."""
+
+import math
+import os
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any
+
+import tomli_w
+from pydantic import Field
+
+from policies.core.errors import InputError, Problem, suggest
+from policies.core.files import check_size, read_bytes
+from policies.core.limits import Limits
+from policies.core.schema import About, NonNegative, NonNegativeOrNever, Struct, Whole, parse, plain
+from policies.core.text import decode
+from policies.core.units import Units
+from policies.models import MODELS
+from policies.models.base import Model
+
+FORMAT = 1
+MAX_BYTES = 2**20
+
+
+class Targets(Struct):
+    min_mtbof: Annotated[
+        NonNegative | None,
+        About(
+            "Least time between failures",
+            "Only policies whose mean time between operational failures is at least this long "
+            "are considered. Leave empty for no target.",
+            unit="time",
+        ),
+    ] = None
+
+
+class _Outline(Struct):
+    """The parts of a scenario that are the same for every model."""
+
+    format: Whole = FORMAT
+    model: str
+    name: Annotated[str, Field(max_length=200)] = ""
+    time_unit: Annotated[str, Field(max_length=40)] = ""
+    currency: Annotated[str, Field(max_length=40)] = ""
+    parameters: dict[str, Any]
+    policy: dict[str, Any] | None = None
+    bounds: dict[str, tuple[NonNegativeOrNever, NonNegativeOrNever]] = Field(default_factory=dict)
+    targets: Targets = Targets()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """A validated problem. Make one with `load`."""
+
+    model: str
+    parameters: Any
+    policy: Any = None
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    targets: Targets = field(default_factory=Targets)
+    name: str = ""
+    time_unit: str = ""
+    currency: str = ""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The mapping that `load` reads back."""
+        keys = ("model", "name", "time_unit", "currency", "parameters", "policy", "bounds")
+        values = {key: plain(getattr(self, key)) for key in (*keys, "targets")}
+        return {"format": FORMAT, **{key: value for key, value in values.items() if value}}
+
+    def to_toml(self) -> str:
+        """The text of a scenario file."""
+        return tomli_w.dumps(self.to_dict())
+
+    def with_parameters(self, values: Mapping[str, Any]) -> "Scenario":
+        """A copy with some parameters changed, each named by a path such as `defect.mean`.
+
+        Rows of a list count from 1, as in `teams.2.cost_hire`.
+        """
+        data = self.to_dict()
+        known = parameter_paths(self)
+        for path, value in values.items():
+            if path not in known:
+                raise InputError(f"is not a parameter here; {suggest(path, known)}", path)
+            *steps, key = path.split(".")
+            table = data["parameters"]
+            for step in steps:
+                table = table[int(step) - 1] if isinstance(table, list) else table[step]
+            table[key] = value
+        return load(data)
+
+    def with_policy(self, policy: Struct | Mapping[str, Any] | None) -> "Scenario":
+        """A copy with another `[policy]`, such as an optimum's."""
+        return load({**self.to_dict(), "policy": plain(policy)})
+
+
+Source = Scenario | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def load(source: Source) -> Scenario:
+    """Read and validate a scenario from the path of a TOML file, or from a mapping."""
+    if isinstance(source, Scenario):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return from_bytes(read_bytes(source, MAX_BYTES))
+    if not isinstance(source, Mapping):
+        raise InputError(f"a scenario is a path or a mapping (got {source!r:.60})")
+    version = source.get("format", FORMAT)
+    if version not in (FORMAT, str(FORMAT)):
+        raise InputError(f"this version reads format {FORMAT} (got {version!r:.20})", "format")
+    name = source.get("model")
+    if isinstance(name, str) and name not in MODELS:
+        raise InputError(f"'{name:.60}' is unknown; {suggest(name, MODELS)}", "model")
+
+    problems: list[Problem] = []
+
+    def attempt(kind: Any, data: Any, prefix: str) -> Any:
+        try:
+            return parse(kind, data, prefix)
+        except InputError as error:
+            problems.extend(error.problems)
+            return None
+
+    outline = attempt(_Outline, dict(source), "")
+    parts: dict[str, Any] = {"parameters": None, "policy": None}
+    for key in parts:
+        if isinstance(name, str) and isinstance(source.get(key), Mapping):
+            parts[key] = attempt(getattr(MODELS[name], key), dict(source[key]), key)
+    if problems:
+        raise InputError.of(problems)
+    shared = ("model", "name", "time_unit", "currency", "bounds", "targets")
+    scenario = Scenario(**parts, **{key: getattr(outline, key) for key in shared})
+    if problems := list(_misfits(scenario)):
+        raise InputError.of(problems)
+    return scenario
+
+
+def from_bytes(data: bytes) -> Scenario:
+    """A scenario from the content of a TOML file."""
+    check_size(len(data), MAX_BYTES)
+    try:
+        return load(tomllib.loads(decode(data)))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"this is not a valid TOML scenario file: {error}") from None
+
+
+def _misfits(scenario: Scenario) -> Iterator[Problem]:
+    """Faults between parts that are each valid alone."""
+    model = model_of(scenario)
+    decisions = model.decisions(scenario.parameters)
+    for name, (low, high) in scenario.bounds.items():
+        where = f"bounds.{name}"
+        if name not in decisions:
+            yield Problem(where, f"unknown key; {suggest(name, decisions)}")
+        elif low > high:
+            yield Problem(where, f"the low end, {low:g}, is above the high end, {high:g}")
+        elif decisions[name].unit == "count" and low < math.inf and math.ceil(low) > high:
+            yield Problem(where, f"there is no whole number from {low:g} to {high:g}")
+    if scenario.policy is not None:
+        try:
+            model.check(scenario.parameters, scenario.policy)
+        except InputError as error:
+            yield from (Problem(f"policy.{where}", text) for where, text in error.problems)
+
+
+def preset(model: str, name: str | None = None) -> Scenario:
+    """One of a model's ready-made scenarios; the paper's base case if no name is given."""
+    name = name or next(iter(MODELS[model].presets))
+    return load({"model": model, "name": name, **MODELS[model].presets[name]})
+
+
+def model_of(scenario: Scenario) -> Model[Any, Any]:
+    """The model that solves a scenario."""
+    return MODELS[scenario.model]
+
+
+def units_of(scenario: Scenario) -> Units:
+    """The units in which to show a scenario's numbers."""
+    return Units(scenario.time_unit, scenario.currency)
+
+
+def limits_of(scenario: Scenario) -> Limits:
+    """What the optimiser must honour."""
+    return Limits(scenario.bounds, scenario.targets.min_mtbof or 0.0)
+
+
+def parameter_paths(scenario: Scenario) -> dict[str, tuple[About, Any]]:
+    """Every single parameter by its dotted path, with its description and value."""
+    return dict(_leaves(scenario.parameters, "", ""))
+
+
+def _leaves(struct: Struct, path: str, owner: str) -> Iterator[tuple[str, tuple[About, Any]]]:
+    for name in type(struct).model_fields:
+        value, about = getattr(struct, name), struct.about(name)
+        if isinstance(value, Struct):
+            yield from _leaves(value, f"{path}{name}.", about.label)
+        elif isinstance(value, tuple):
+            for row, item in enumerate(value, 1):
+                yield from _leaves(item, f"{path}{name}.{row}.", item.name)
+        elif name not in ("distribution", "name"):
+            if owner:
+                label = f"{owner}: {about.label.lower()}"
+                about = About(label, about.help, about.symbol, about.unit)
+            yield path + name, (about, value)

@@ -1,0 +1,100 @@
+"""Helpers that several test files share."""
+
+import csv
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import strategies as st
+
+import policies
+from policies.core.laws import with_mean
+from policies.published.cases import cases_in
+from policies.scenario import parameter_paths, preset
+
+ROOT = Path(__file__).parent.parent
+
+
+def exponential(mean):
+    return {"distribution": "exponential", "mean": mean}
+
+
+def weibull(scale, shape):
+    return {"distribution": "weibull", "scale": scale, "shape": shape}
+
+
+def fixed(value):
+    return {"distribution": "fixed", "value": value}
+
+
+def law(name, mean):
+    return with_mean(name, mean).to_dict()
+
+
+def build(model, policy=None, *, bounds=None, min_mtbof=None, **parameters):
+    """The model's base case, with some parameters replaced, and no bounds unless given."""
+    base = preset(model).to_dict()["parameters"]
+    return policies.load(
+        {
+            "model": model,
+            "parameters": base | parameters,
+            "policy": policy,
+            "bounds": bounds or {},
+            "targets": {"min_mtbof": min_mtbof},
+        }
+    )
+
+
+def published(file):
+    """Test parameters: each printed case with its reference values."""
+    with (ROOT / "tests" / "data" / f"{file}.csv").open() as lines:
+        references = [
+            {key: float(value) for key, value in row.items() if key.startswith("ref_")}
+            for row in csv.DictReader(lines)
+        ]
+    return [
+        pytest.param(case, reference, id=f"table{case.table}-{case.row}")
+        for case, reference in zip(cases_in(file), references, strict=True)
+    ]
+
+
+def prints_as(text):
+    """Equal to a printed number, up to the rounding of its last digit."""
+    return pytest.approx(float(text), abs=0.5001 * 10 ** -len(text.partition(".")[2]))
+
+
+def assert_simulation_agrees(scenario, cycles=100_000):
+    exact, played = policies.evaluate(scenario), policies.simulate(scenario, cycles=cycles, seed=1)
+    error = (played.standard_error**2 + exact.standard_error**2) ** 0.5
+    assert error < 0.02 * exact.cost_rate
+    assert played.cost_rate == pytest.approx(exact.cost_rate, abs=4 * error, rel=1e-9)
+    assert played.inspection_rate == pytest.approx(exact.inspection_rate, rel=0.03, abs=1e-4)
+    expected = cycles * exact.cycle_length / exact.mtbof
+    assert played.failures == pytest.approx(expected, abs=4.5 * expected**0.5 + 1)
+
+
+def in_other_units(scenario, time, money):
+    """The same problem, without its policy, with times and money multiplied."""
+    factors = {"time": time, "rate": 1 / time, "money": money, "money_rate": money / time}
+    return scenario.with_policy(None).with_parameters(
+        {
+            path: value * factors[about.unit]
+            for path, (about, value) in parameter_paths(scenario).items()
+            if about.unit in factors and value is not None
+        }
+    )
+
+
+def laws(low=0.3, high=5.0):
+    names = ["exponential", "weibull", "weibull_mixture", "gamma", "lognormal", "fixed"]
+    means = st.floats(low, high)
+    return st.builds(law, st.sampled_from(names), means) | st.builds(
+        weibull, means, st.floats(0.6, 12)
+    )
+
+
+def strict_json(text):
+    def refuse(word):
+        raise AssertionError(f"{word} is not JSON")
+
+    return json.loads(text, parse_constant=refuse)
