@@ -1,0 +1,30 @@
+"""Home: what Wellkept does, and which policy fits which situation."""
+
+import streamlit as st
+
+from policies.models import MODELS
+from policies.ui import frame
+from policies.ui.draft import follow_link
+from policies.ui.home import show_stages
+
+frame.start(
+    "When to inspect, when to replace",
+    "Enter what failures and inspections cost you, and get the cheapest plan in your own terms.",
+)
+follow_link("home")
+
+show_stages()
+st.markdown(
+    "Most equipment gives a warning. It is **good** for a while (the *time to a defect*), then "
+    "**defective** but still working (the *warning time*), and then it **fails**. Inspect too "
+    "often and you pay for nothing; too seldom, and you miss the warning. "
+    "Wellkept finds the balance."
+)
+
+st.subheader("Which is your situation?", anchor=False)
+models = list(MODELS.values())
+for first in range(0, len(models), 3):
+    for column, model in zip(st.columns(3, border=True), models[first : first + 3], strict=False):
+        with column:
+            st.markdown(model.situation)
+            frame.link(model.name, f"**{model.title}**", ":material/arrow_forward:")

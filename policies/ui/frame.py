@@ -1,0 +1,41 @@
+"""What every page starts with: its title and the links to the others.
+
+Each page draws its own navigation because a cold server that is first asked for a sub-page never
+runs `app.py`.
+"""
+
+import streamlit as st
+from streamlit.errors import StreamlitAPIException
+
+from policies.models import MODELS
+
+TOOLS: dict[str, str] = {}
+"""Page name and label of everything that is not a policy."""
+
+
+def page_file(name: str) -> str:
+    """The script of a page, which is named after its model or tool."""
+    return "app.py" if name == "home" else f"pages/{name}.py"
+
+
+def link(name: str, label: str, icon: str | None = None, **query: str) -> None:
+    """A link to another page that keeps the visitor's inputs."""
+    try:
+        st.page_link(page_file(name), label=label, icon=icon, query_params=query or None)
+    except StreamlitAPIException:  # The page is running alone, without the rest of the app.
+        st.caption(label)
+
+
+def start(title: str, summary: str) -> None:
+    """Set up the page, and draw the navigation and the heading."""
+    st.set_page_config(f"{title} · Wellkept", "🔧", layout="wide")
+    st.html("<style>.stMainBlockContainer{padding-top:3.75rem;max-width:80rem}</style>")
+    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+        link("home", "**Wellkept**", ":material/home:")
+        with st.popover("Policies", type="tertiary"):
+            for model in MODELS.values():
+                link(model.name, model.title)
+        for name, label in TOOLS.items():
+            link(name, label)
+    st.title(title, anchor=False)
+    st.caption(summary)

@@ -1,0 +1,102 @@
+"""The anatomy that every policy page shares."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from policies import engine
+from policies.core.errors import InputError
+from policies.models import MODELS
+from policies.scenario import Scenario, load
+from policies.ui import frame, sidebar, tabs
+from policies.ui.draft import Draft, draft_of, drafts, follow_link
+from policies.ui.form import Form
+from policies.ui.headline import show_headline
+from policies.ui.sweeps import sensitivity_tab
+from policies.ui.view import Tab, View
+from policies.ui.work import explained, remembered
+
+
+def policy_page(
+    name: str,
+    *,
+    extra_tabs: Mapping[str, Tab] | None = None,
+    policy_editor: sidebar.PolicyEditor | None = None,
+) -> None:
+    """Draw the whole page of a model, with any tabs of its own after the cost curves."""
+    model = MODELS[name]
+    frame.start(model.title, model.situation)
+    follow_link(name)
+    draft = draft_of(name)
+    drafts()[name] = drafts().pop(name)
+    top, tables = st.container(), st.container()
+    form = sidebar.edit(draft, tables, policy_editor)
+    with top:
+        scenario = _validated(draft, form)
+    complete = scenario is not None and (scenario.policy is None) == ("policy" not in draft.data)
+    sidebar.save_and_open(draft, scenario if complete else None)
+    with top:
+        view = _solved(scenario, form) if scenario else None
+        if view is None:
+            return
+        draft.suggestion = _rounded(view.best.policy.to_dict())
+        show_headline(view)
+
+    contents: dict[str, Tab] = {
+        "Cost curves": tabs.curves_tab,
+        **(extra_tabs or {}),
+        "Sensitivity": sensitivity_tab,
+        "Policy table": tabs.table_tab,
+        "Cost of reliability": tabs.tradeoff_tab,
+        "Simulation": tabs.simulation_tab,
+        "Model": tabs.model_tab,
+    }
+    shown = st.tabs(list(contents), key=f"{name}.tab", on_change="rerun")
+    for tab, draw in zip(shown, contents.values(), strict=True):
+        if tab.open:
+            with tab, explained():
+                draw(view)
+
+
+def _complain(form: Form, error: InputError, lead: str) -> None:
+    st.error("\n- ".join([f"**{lead}**\n", *form.show(error.problems)]))
+
+
+def _validated(draft: Draft, form: Form) -> Scenario | None:
+    """The draft as a scenario. A fault in today's policy alone does not stop the optimiser."""
+    try:
+        return load(draft.data)
+    except InputError as error:
+        if all(problem.field.startswith("policy") for problem in error.problems):
+            _complain(form, error, "Today's policy is left out until this is mended.")
+            return load({**draft.data, "policy": None})
+        _complain(form, error, "Mend this to see a recommendation. Your other inputs are kept.")
+    return None
+
+
+def _solved(scenario: Scenario, form: Form) -> View | None:
+    problem = replace(scenario, policy=None, name="")
+    try:
+        with st.spinner("Optimising…"):
+            best = remembered("Optimising", lambda _: engine.optimize(problem), problem)
+            simpler = remembered("Comparing", lambda _: engine.comparators(problem), problem)
+    except InputError as error:
+        _complain(form, error, "There is no recommendation for these inputs.")
+        return None
+    today = None
+    if scenario.policy is not None:
+        try:
+            today = remembered("Costing", lambda _: engine.evaluate(scenario), scenario)
+        except InputError as error:
+            _complain(form, error, "Today's policy could not be costed.")
+    return View(scenario, best, today, simpler, form)
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _rounded(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_rounded(item) for item in value]
+    return float(f"{value:.5g}") if isinstance(value, float) else value

@@ -1,0 +1,56 @@
+"""A table on a page, with its download."""
+
+import math
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from policies.core.export import Rows, cell, columns_of, to_csv
+from policies.core.units import number
+
+
+def display_frame(rows: Rows, digits: int = 4) -> pd.DataFrame:
+    """Rows rounded for reading. A column of plain numbers stays numeric, so that it sorts."""
+    columns: dict[str, list[Any]] = {}
+    for key in columns_of(rows):
+        values = [cell(row.get(key)) for row in rows]
+        if all(isinstance(v, int | float) and math.isfinite(v) for v in values):
+            whole = 10**digits
+            columns[key] = [
+                round(v) if abs(v) >= whole else float(f"{v:.{digits}g}") for v in values
+            ]
+        else:
+            columns[key] = [_text(value, digits) for value in values]
+    return pd.DataFrame(columns)
+
+
+def _text(value: Any, digits: int) -> str:
+    if isinstance(value, float):
+        return "never" if value == math.inf else number(value, digits)
+    return "" if value is None else str(value)
+
+
+def show_table(rows: Rows, name: str, digits: int = 4, **options: Any) -> Any:
+    """Show rows, and offer them with all their digits as `<name>.csv`."""
+    frame = display_frame(rows, digits)
+    config = {
+        str(column): st.column_config.NumberColumn(format="plain")
+        for column in frame.select_dtypes("number")
+    }
+    state = st.dataframe(frame, hide_index=True, column_config=config, **options)
+    download_csv(rows, name)
+    return state
+
+
+def download_csv(rows: Rows, name: str, label: str = "Download CSV") -> None:
+    """A button that saves rows as `<name>.csv`."""
+    st.download_button(
+        label,
+        to_csv(rows),
+        f"{name}.csv",
+        "text/csv",
+        key=f"download.{name}",
+        on_click="ignore",
+        icon=":material/download:",
+    )

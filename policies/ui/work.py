@@ -1,0 +1,98 @@
+"""Running computations for a page: with progress, a time limit, a queue and a bounded cache."""
+
+import hashlib
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from policies.core.errors import InputError
+from policies.core.progress import Progress
+from policies.scenario import Scenario
+from policies.ui.text import literal
+
+T = TypeVar("T")
+
+MAX_SECONDS = 120
+MAX_RESULTS = 300
+LONG_JOBS = 3
+"""How many computations may run on past `_QUICK` seconds at once, over all visitors."""
+_QUICK = 1.5
+
+_results: OrderedDict[str, Any] = OrderedDict()
+_lock = threading.Lock()
+_slots = threading.BoundedSemaphore(LONG_JOBS)
+
+
+@contextmanager
+def working(label: str) -> Iterator[Progress]:
+    """A progress bar that also keeps one visitor's long job from stalling everyone else's."""
+    place = st.empty()
+    began = drawn = time.monotonic()
+    seated = False
+
+    def report(done: float) -> None:
+        nonlocal drawn, seated
+        while True:
+            now = time.monotonic()
+            if now - began > MAX_SECONDS:
+                raise InputError(
+                    f"this was stopped after {MAX_SECONDS} seconds. Ask for less, or use the "
+                    "wellkept command, which has no time limit"
+                )
+            if seated or now - began < _QUICK or done >= 1:
+                break
+            seated = _slots.acquire(timeout=0.5)
+            if not seated:
+                place.progress(min(done, 1.0), "Waiting for other visitors' work to finish…")
+        if now - drawn > 0.2:  # Drawing is also what lets Streamlit stop an outdated run.
+            place.progress(min(done, 1.0), f"{label}…")
+            drawn = now
+
+    try:
+        yield report
+    finally:
+        if seated:
+            _slots.release()
+        place.empty()
+
+
+def remembered(label: str, compute: Callable[[Progress], T], *inputs: object) -> T:
+    """The result of `compute`, which must depend on nothing but `label` and `inputs`.
+
+    The cache is shared by all visitors, but an entry is found only by someone who holds the very
+    same inputs. Keep anything large, such as uploads, in the session instead.
+    """
+    texts = [item.to_toml() if isinstance(item, Scenario) else repr(item) for item in inputs]
+    key = hashlib.sha256(repr([label, *texts]).encode()).hexdigest()
+    with working(label) as progress:
+        with _lock:
+            if key in _results:
+                _results.move_to_end(key)
+                found: T = _results[key]
+                return found
+        result = compute(progress)
+        with _lock:
+            _results[key] = result
+            if len(_results) > MAX_RESULTS:
+                _results.popitem(last=False)
+    return result
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Show bad input as a message, and carry on with the rest of the page."""
+    try:
+        yield
+    except InputError as error:
+        for problem in error.problems:
+            st.error(literal(sentence(str(problem)) if not problem.field else str(problem)))
+
+
+def sentence(text: str) -> str:
+    """A message with a capital and a full stop."""
+    return text[:1].upper() + text[1:] + ("" if text.endswith(("?", ".")) else ".")

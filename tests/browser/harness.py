@@ -1,0 +1,75 @@
+"""A real server on loopback, and the system's Chromium. The benchmarks use these too."""
+
+import http.client
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+
+from playwright.sync_api import sync_playwright
+
+CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@contextmanager
+def served(command=(sys.executable, "-m", "policies.cli"), base=""):
+    """Run `wellkept app` from an empty folder; give its address and process."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    with tempfile.TemporaryDirectory() as folder:
+        process = subprocess.Popen(
+            [*command, "app", "--port", str(port), "--no-browser"],
+            cwd=folder,
+            env=environment | {"STREAMLIT_SERVER_BASE_URL_PATH": base},
+            stdout=subprocess.DEVNULL,
+        )
+        try:
+            _wait(port, f"/{base}/_stcore/health".replace("//", "/"))
+            yield f"http://localhost:{port}/{base}".rstrip("/"), process
+        finally:
+            process.kill()
+            process.wait()
+
+
+def _wait(port, path):
+    for _ in range(300):
+        connection = http.client.HTTPConnection("localhost", port, timeout=5)
+        try:
+            connection.request("GET", path)
+            if connection.getresponse().status == 200:
+                return
+        except OSError:
+            pass
+        finally:
+            connection.close()
+        time.sleep(0.2)
+    raise TimeoutError("the server did not start")
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+
+
+def enter(page, label, value):
+    field = page.get_by_role("spinbutton", name=label).first
+    field.fill(str(value))
+    field.press("Enter")
+
+
+def cost_rate(page):
+    return page.get_by_test_id("stMetricValue").first
