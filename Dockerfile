@@ -1,0 +1,24 @@
+FROM python:3.11-slim
+
+ENV PYTHONUNBUFFERED=1 \
+    OPENBLAS_NUM_THREADS=1 \
+    MALLOC_ARENA_MAX=2
+
+WORKDIR /src
+COPY requirements.txt ./
+RUN pip install --no-cache-dir -r requirements.txt
+
+COPY pyproject.toml README.md app.py ./
+COPY .streamlit .streamlit
+COPY pages pages
+COPY policies policies
+RUN pip install --no-cache-dir --no-deps . \
+    && useradd --create-home --uid 10001 wellkept
+
+USER 10001
+WORKDIR /home/wellkept
+EXPOSE 8501
+
+HEALTHCHECK --interval=30s --timeout=5s --start-period=20s CMD ["python", "-c", "import http.client, os, sys; base = os.environ.get('STREAMLIT_SERVER_BASE_URL_PATH', '').strip('/'); c = http.client.HTTPConnection('localhost', 8501, timeout=4); c.request('GET', '/' + (base + '/_stcore/health').lstrip('/')); sys.exit(c.getresponse().status != 200)"]
+
+CMD ["wellkept", "app", "--host", "0.0.0.0", "--no-browser"]
