@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from policies.core.errors import InputError
+from policies.core.errors import InputError, suggest
 from policies.core.ledger import Ledger, Ratio
 from policies.core.progress import Progress, silent, tracked
 from policies.core.results import Evaluation, Optimum, Simulation
@@ -24,10 +24,20 @@ def evaluate(scenario: Source) -> Evaluation[Any]:
     return model_of(scenario).evaluate(scenario.parameters, own_policy(scenario))
 
 
-def optimize(scenario: Source) -> Optimum[Any]:
-    """The cheapest policy within the scenario's `[bounds]` and `[targets]`."""
+def optimize(scenario: Source, *, method: str | None = None, seed: int = 0) -> Optimum[Any]:
+    """The cheapest policy within the scenario's `[bounds]` and `[targets]`.
+
+    `method` chooses among a model's optimisers, where it has several, and `seed` is for that one.
+    """
     scenario = load(scenario)
-    return model_of(scenario).optimize(scenario.parameters, limits_of(scenario))
+    model, limits = model_of(scenario), limits_of(scenario)
+    check_whole("seed", seed, 0, 2**63)
+    if method is None:
+        return model.optimize(scenario.parameters, limits)
+    if method not in model.methods:
+        hint = suggest(method, model.methods) if model.methods else "it has only one"
+        raise InputError(f"'{method}' is no optimiser of model '{model.name}'; {hint}", "method")
+    return model.optimize_by(scenario.parameters, limits, method, seed)
 
 
 def comparators(scenario: Source) -> dict[str, Evaluation[Any]]:

@@ -56,17 +56,21 @@ def sweep(
         raise InputError(f"a sweep needs from 1 to {MAX_POINTS:,} points", "vary")
     points = [dict(zip(vary, values, strict=True)) for values in itertools.product(*axes)]
     cases = [scenario.with_parameters(point) for point in points]
+    return [
+        point | optimum_row(case, with_comparators)
+        for point, case in tracked(list(zip(points, cases, strict=True)), progress)
+    ]
 
-    rows = []
-    for point, case in tracked(list(zip(points, cases, strict=True)), progress):
-        try:
-            row = {**point, **result_row(case, optimize(case)), "status": "ok"}
-        except InputError as error:
-            row = {**point, "status": str(error)}
-        for name, other in comparators(case).items() if with_comparators else ():
-            row |= {f"{name}: cost_rate": other.cost_rate, f"{name}: mtbof": other.mtbof}
-        rows.append(row)
-    return rows
+
+def optimum_row(case: Scenario, with_comparators: bool = False, method: str | None = None) -> Row:
+    """The results in one row of a sweep."""
+    try:
+        row = {**result_row(case, optimize(case, method=method)), "status": "ok"}
+    except InputError as error:
+        row = {"status": str(error)}
+    for name, other in comparators(case).items() if with_comparators else ():
+        row |= {f"{name}: cost_rate": other.cost_rate, f"{name}: mtbof": other.mtbof}
+    return row
 
 
 def tornado(scenario: Source, change: float = 0.2, *, progress: Progress = silent) -> list[Row]:

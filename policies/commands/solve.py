@@ -38,10 +38,17 @@ def evaluate(scenario: ScenarioFile, json: Json = False) -> None:
         _describe(problem, result)
 
 
-def optimize(scenario: ScenarioFile, json: Json = False) -> None:
+def optimize(
+    scenario: ScenarioFile,
+    method: Annotated[
+        str | None, typer.Option(help="For teams: dynamic (the default), annealing or periodic.")
+    ] = None,
+    seed: Seed = 0,
+    json: Json = False,
+) -> None:
     """Find the cheapest policy within [bounds] and [targets]."""
     problem = policies.load(scenario)
-    best = policies.optimize(problem)
+    best = policies.optimize(problem, method=method, seed=seed)
     if json:
         print(to_json(best))
         return

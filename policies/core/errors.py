@@ -33,8 +33,7 @@ class InputError(ValueError):
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, or else all of them."""
-    options = list(known)
-    nearest = get_close_matches(word.strip().lower(), options, n=1)
-    if nearest:
-        return f"did you mean '{nearest[0]}'?"
-    return "choose from " + ", ".join(options)
+    options = {option.casefold(): option for option in known}
+    if nearest := get_close_matches(word[:200].strip().casefold(), options, n=1):
+        return f"did you mean '{options[nearest[0]]}'?"
+    return "choose from " + ", ".join(options.values())

@@ -17,7 +17,7 @@ def columns_of(rows: Rows) -> list[str]:
 def cell(value: Any) -> Any:
     """A value as one cell: a list is joined, and an undefined number is left empty."""
     if isinstance(value, list | tuple):
-        return "; ".join(f"{item:.6g}" if isinstance(item, float) else str(item) for item in value)
+        return "; ".join(f"{item:.5g}" if isinstance(item, float) else str(item) for item in value)
     return None if isinstance(value, float) and math.isnan(value) else value
 
 

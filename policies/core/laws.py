@@ -73,6 +73,10 @@ class Law(Struct):
     def sample(self, rng: np.random.Generator, size: int) -> Array:
         """Independent draws."""
 
+    def pdf_and_sf(self, t: ArrayLike) -> tuple[Array, Array]:
+        """Both at once, which some laws can do for the price of one."""
+        return self.pdf(t), self.sf(t)
+
     def lasts(self, t: ArrayLike) -> Array:
         """P(duration ≥ t): an inspection at the very instant of failure comes first."""
         return self.sf(t)
@@ -107,7 +111,8 @@ class Law(Struct):
 
 @lru_cache(maxsize=256)
 def _knots(law: Law) -> Array:
-    return np.unique(law.landmarks(_KNOT_HAZARDS))
+    # An exponential is smooth from the start, and needs cutting only where it has decayed.
+    return np.unique(law.landmarks(_KNOT_HAZARDS[4 if isinstance(law, Exponential) else 0 :]))
 
 
 class Exponential(Law):
@@ -146,7 +151,8 @@ class Weibull(Law):
 
     def _hazard(self, t: ArrayLike) -> Array:
         power = self.shape * np.log(_finite(t) / self.scale)
-        return np.exp(np.minimum(np.maximum(power, -700.0), 6.6))
+        # Stopping at e^6 keeps exp(−hazard) out of the slow range of denormal numbers.
+        return np.exp(np.minimum(np.maximum(power, -300.0), 6.0))
 
     @property
     def average(self) -> float:
@@ -154,14 +160,18 @@ class Weibull(Law):
 
     def sf(self, t: ArrayLike) -> Array:
         hazard = self._hazard(t)
-        return np.where(hazard < 700, np.exp(-hazard), 0.0)
+        return np.where(hazard < 400, np.exp(-hazard), 0.0)
 
     def cdf(self, t: ArrayLike) -> Array:
         return np.where(floats(t) > 0, -np.expm1(-self._hazard(t)), 0.0)
 
     def pdf(self, t: ArrayLike) -> Array:
+        return self.pdf_and_sf(t)[0]
+
+    def pdf_and_sf(self, t: ArrayLike) -> tuple[Array, Array]:
         hazard = self._hazard(t)
-        return self.shape * hazard * np.exp(-hazard) / _finite(t)
+        survival = np.exp(-hazard)
+        return self.shape * hazard * survival / np.maximum(t, 1e-100), survival
 
     def limited_mean(self, t: ArrayLike) -> Array:
         hazard = self._hazard(t)
@@ -203,6 +213,10 @@ class WeibullMixture(Law):
 
     def pdf(self, t: ArrayLike) -> Array:
         return floats(sum(share * part.pdf(t) for share, part in self.parts))
+
+    def pdf_and_sf(self, t: ArrayLike) -> tuple[Array, Array]:
+        both = floats(sum(share * floats(part.pdf_and_sf(t)) for share, part in self.parts))
+        return both[0], both[1]
 
     def limited_mean(self, t: ArrayLike) -> Array:
         return floats(sum(share * part.limited_mean(t) for share, part in self.parts))

@@ -26,6 +26,11 @@ class Limits:
         """The lowest and highest value allowed."""
         return self.bounds.get(decision, (0.0, math.inf))
 
+    def fixing(self, **values: float) -> "Limits":
+        """These limits, with some decisions held at one value each."""
+        fixed = {name: (value, value) for name, value in values.items()}
+        return Limits({**self.bounds, **fixed}, self.min_mtbof)
+
     def allows(self, decisions: Mapping[str, float]) -> bool:
         """Whether every one of `decisions` is within its bounds."""
         return all(

@@ -180,3 +180,12 @@ def check_whole(name: str, value: object, low: int, high: int) -> None:
     """Refuse an argument that is not a whole number in its range."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         raise InputError(f"must be a whole number from {low:,} to {high:,} (got {value!r})", name)
+
+
+def distinct_names(rows: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Refuse a table in which two rows have the same name."""
+    names = [row.name for row in rows]
+    for number, name in enumerate(names, 1):
+        if name in names[: number - 1]:
+            raise InputError(f"'{name}' is the name of an earlier row too", f"{number}.name")
+    return rows

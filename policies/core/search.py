@@ -15,6 +15,8 @@ from policies.core.laws import Array, floats
 Objective = Callable[[Array], tuple[Array, Array]]
 """Maps points, one per row, to their cost-rates and MTBOFs."""
 
+_SHARES = np.linspace(0, 1, 49)
+
 
 @dataclass(frozen=True)
 class Found:
@@ -110,3 +112,28 @@ def polish(
             options={"ftol": 30 * tolerance, "maxiter": iterations},
         )
     return best
+
+
+def zoom(merits: Callable[[Array], Array], low: float, high: float, rounds: int = 5) -> Found:
+    """The best point of a valley between two ends, by ever finer grids.
+
+    Each round gains a factor of 24. Unlike `polish` it needs no slope, so steps do not trouble it.
+    """
+    for _ in range(rounds):
+        grid = low + (high - low) * _SHARES
+        grid[-1] = high
+        values = merits(grid)
+        index = int(np.argmin(values))
+        low, high = neighbours(grid, index)
+    return Found(grid[index : index + 1], float(values[index]))
+
+
+def neighbours(grid: Array, index: int | np.intp) -> tuple[float, float]:
+    """The grid points on either side of one, or that point itself at an end."""
+    return float(grid[max(int(index) - 1, 0)]), float(grid[min(int(index) + 1, len(grid) - 1)])
+
+
+def snap(values: Array, low: float, high: float) -> Array:
+    """`values`, put exactly on an end of their range where they are on it up to rounding."""
+    values = np.where(values > high * (1 - 1e-12), high, values)
+    return np.where(values < low + 1e-12 * (low or high), low, values)

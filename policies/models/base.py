@@ -12,6 +12,7 @@ from policies.core.errors import InputError
 from policies.core.laws import Array
 from policies.core.ledger import Ledger
 from policies.core.limits import Limits
+from policies.core.progress import Progress, silent
 from policies.core.results import Evaluation, Optimum
 from policies.core.schema import About, Struct, parse
 from policies.core.units import Units
@@ -55,6 +56,8 @@ class Model(ABC, Generic[P, D]):
 
     The first is the one whose failures make the MTBOF.
     """
+    methods: ClassVar[Mapping[str, str]] = {}
+    """Where there is a choice of optimiser: each one's name and description, the default first."""
     time_axis: ClassVar[str] = "Age since the last replacement"
 
     parameters: type[P]
@@ -85,6 +88,16 @@ class Model(ABC, Generic[P, D]):
     @abstractmethod
     def timeline(self, parameters: P, policy: D) -> list[Mark]:
         """What happens when."""
+
+    def optimize_by(self, parameters: P, limits: Limits, method: str, seed: int) -> Optimum[D]:
+        """`optimize`, by one of `methods`."""
+        return self.optimize(parameters, limits)
+
+    def by_count(
+        self, parameters: P, limits: Limits, best: D, progress: Progress = silent
+    ) -> list[Evaluation[D]]:
+        """Where `inspections` is a decision: the cheapest policy for each of a range of counts."""
+        return []
 
     def check(self, parameters: P, policy: D) -> None:
         """Raise `InputError` if the policy does not fit the parameters."""

@@ -65,11 +65,68 @@ def _adele(row: Printed) -> dict[str, Any]:
     return data | {"model": "defaulting", "bounds": {"inspect_by": [0, 2]}}
 
 
+def _mixture(row: Printed) -> dict[str, Any]:
+    keys = ("weak_share", "weak_scale", "weak_shape", "strong_scale", "strong_shape")
+    return {"distribution": "weibull_mixture", **{key: row[key] for key in keys}}
+
+
+def _schedule(count: str, interval: str, age: str) -> dict[str, float]:
+    """Printed decisions, with the interval cut where rounding puts the last inspection too late."""
+    policy = {"inspections": int(count), "replace_at": float(age)}
+    return (
+        policy | {"interval": min(float(interval), float(age) / int(count))}
+        if int(count)
+        else policy
+    )
+
+
+def _rico(row: Printed) -> dict[str, Any]:
+    return {
+        "model": "hybrid",
+        "parameters": {
+            "defect": _mixture(row),
+            "delay": _exponential(1 / float(row["rate_H"])),
+            "cost_inspection": row["c_I"],
+            "cost_preventive": row["c_P"],
+            "cost_failure": row["c_F"],
+            "shock_rate": row["shock_rate"],
+            "cost_defective_wear": row["c_DN"],
+            "cost_defective_shock": row["c_DC"],
+        },
+        "policy": _schedule(row["K"], row["delta"], row["T"]),
+    }
+
+
+def _lima(row: Printed) -> dict[str, Any]:
+    keys = ("false_positive", "false_negative", "cost_inspection", "cost_hire")
+    columns = (row[key].split() for key in ("false_positive", "false_negative", "c_I", "c_H"))
+    return {
+        "model": "teams",
+        "parameters": {
+            "defect": _mixture(row),
+            "delay": _exponential(1 / float(row["rate_H"])),
+            "cost_preventive": row["c_R"],
+            "cost_failure": row["c_F"],
+            "teams": [
+                {"name": f"Team {number}", **dict(zip(keys, values, strict=True))}
+                for number, values in enumerate(zip(*columns, strict=True), 1)
+            ],
+        },
+        "policy": {
+            "times": row["times"].split(),
+            "teams": [f"Team {number}" for number in row["teams"].split()],
+            "replace_at": row["T"],
+        },
+    }
+
+
 # File name: source, table number where the rows do not carry one, and how to read a row.
 FILES: dict[str, tuple[str, str, Callable[[Printed], dict[str, Any]]]] = {
     "alotaibi-2023-table2": ("alotaibi-2023", "2", _alotaibi_random),
     "alotaibi-2023-table3": ("alotaibi-2023", "3", _alotaibi_fixed),
     "adele-2025-table5": ("adele-2025", "5", _adele),
+    "rico-2025-tables3-11": ("rico-2025", "", _rico),
+    "lima-2025-tables4-9": ("lima-2025", "", _lima),
 }
 
 

@@ -22,10 +22,11 @@ from policies.ui.work import explained, remembered
 def policy_page(
     name: str,
     *,
+    first_tabs: Mapping[str, Tab] | None = None,
     extra_tabs: Mapping[str, Tab] | None = None,
     policy_editor: sidebar.PolicyEditor | None = None,
 ) -> None:
-    """Draw the whole page of a model, with any tabs of its own after the cost curves."""
+    """Draw the whole page of a model, with any tabs of its own around the cost curves."""
     model = MODELS[name]
     frame.start(model.title, model.situation)
     follow_link(name)
@@ -45,6 +46,7 @@ def policy_page(
         show_headline(view)
 
     contents: dict[str, Tab] = {
+        **(first_tabs or {}),
         "Cost curves": tabs.curves_tab,
         **(extra_tabs or {}),
         "Sensitivity": sensitivity_tab,

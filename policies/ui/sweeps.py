@@ -73,22 +73,19 @@ def _curves(view: View) -> None:
     )
     if second:
         vary[second] = _values(view, second, "Curves", MAX_CURVES, 3)
-    rows = swept(view, vary)
+    rows = _swept(view, vary)
     show_charts(sweep_plots(view.scenario, rows, path, second), "sweep")
     st.markdown("**Optimal policy at each value**")
     show_table(labelled(view.scenario, rows), "sensitivity")
 
 
-def swept(view: View, vary: dict[str, list[float]], comparators: bool = False) -> list[Row]:
+def _swept(view: View, vary: dict[str, list[float]]) -> list[Row]:
     """A sweep's rows, without the status column unless some point has no optimum."""
     rows = remembered(
         "Optimising at each value",
-        lambda progress: sweep(
-            view.scenario, vary, with_comparators=comparators, progress=progress
-        ),
+        lambda progress: sweep(view.scenario, vary, progress=progress),
         view.scenario,
         vary,
-        comparators,
     )
     if failed := [row["status"] for row in rows if row["status"] != "ok"]:
         st.warning(literal(f"{len(failed)} of {len(rows)} points have no optimum. {failed[0]}"))

@@ -61,14 +61,27 @@ def working(label: str) -> Iterator[Progress]:
         place.empty()
 
 
+def fingerprint(*inputs: object) -> str:
+    """A short text that differs whenever the inputs do."""
+    texts = [item.to_toml() if isinstance(item, Scenario) else repr(item) for item in inputs]
+    return hashlib.sha256(repr(texts).encode()).hexdigest()
+
+
+def asked(label: str, *inputs: object) -> bool:
+    """A button for a long job. It stays pressed for as long as the inputs stay the same."""
+    key = f"asked.{label}"
+    if st.button(label, type="primary"):
+        st.session_state[key] = fingerprint(*inputs)
+    return bool(st.session_state.get(key) == fingerprint(*inputs))
+
+
 def remembered(label: str, compute: Callable[[Progress], T], *inputs: object) -> T:
     """The result of `compute`, which must depend on nothing but `label` and `inputs`.
 
     The cache is shared by all visitors, but an entry is found only by someone who holds the very
     same inputs. Keep anything large, such as uploads, in the session instead.
     """
-    texts = [item.to_toml() if isinstance(item, Scenario) else repr(item) for item in inputs]
-    key = hashlib.sha256(repr([label, *texts]).encode()).hexdigest()
+    key = fingerprint(label, *inputs)
     with working(label) as progress:
         with _lock:
             if key in _results:

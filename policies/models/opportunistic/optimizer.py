@@ -7,6 +7,7 @@ as faces of their own, as is each T at which a fixed duration puts a step in the
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from policies.core.errors import InputError
 from policies.core.laws import Array, Exponential, Fixed, floats
 from policies.core.limits import Limits, small_saving
 from policies.core.results import Evaluation, Optimum, as_optimum
-from policies.core.search import Objective, merit, polish, valleys
+from policies.core.search import Objective, merit, neighbours, polish, snap, valleys, zoom
 from policies.models.opportunistic.renewal import FINE
 from policies.models.opportunistic.spec import OpportunisticParameters, Window
 from policies.models.opportunistic.tally import Tallier
@@ -77,7 +78,7 @@ class Search:
     def _exact(self) -> bool:
         return isinstance(self.p.defect, Exponential)
 
-    @property
+    @cached_property
     def _latest(self) -> float:
         """An age so late that acting then is the same as never acting."""
         tail = floats([16.0])
@@ -86,6 +87,7 @@ class Search:
     def _merits(self, start: Array, end: Array) -> Array:
         return merit(*self.tally(start, end, ROUGH).rates(self.p), self.limits.min_mtbof)
 
+    @cached_property
     def _steps(self) -> Array:
         """Times at which a fixed duration makes the cost jump or turn sharply."""
         defect, delay = self.p.defect, self.p.delay
@@ -114,7 +116,7 @@ class Search:
             # A sharply peaked life has a narrow valley wherever inspections divide it evenly.
             ripe = self.p.defect.landmarks(floats([0.7, 3.0]))
             grid = np.concatenate([grid, *(ripe / parts for parts in (1, 2, 3, 4))])
-        grid = np.concatenate([grid, self._steps()])
+        grid = np.concatenate([grid, self._steps])
         return np.unique(np.clip(grid, bottom, top))
 
     def _descend(
@@ -139,55 +141,50 @@ class Search:
                 tolerance=1e-13 if self._exact else 3e-9,
                 iterations=40 if self._exact else 15 if resolution == MEDIUM else 4,
             ).point
-        s, t = policies(point[None])
-        return float(s[0]), float(t[0])
+        return _first(policies(point[None]))
 
     def _periodic(self, deadlines: Array) -> Iterator[Point]:
         s_high = self.limits.range("window_start")[1]
         grid = np.unique(np.minimum(deadlines, s_high))
         if s_high < deadlines[0]:
             return
-        merits = self._merits(grid, grid)
-        for index in valleys(merits, 1 if self._exact else 3):
-            near = grid[[max(index - 1, 0), min(index + 1, len(grid) - 1)]]
-            if grid[index] in self._steps():
-                yield grid[index], grid[index]
-
-            def policies(x: Array, near: Array = near) -> tuple[Array, Array]:
-                gaps = _snap(np.exp(x[:, 0]), *near)
-                return gaps, gaps
-
-            ends = np.log(near)
-            yield self._descend(policies, [math.log(grid[index])], [ends[0]], [ends[1]])
+        yield from self._along(grid, lambda gaps: (gaps, gaps))
 
     def _at_deadline(self, deadline: float) -> Iterator[Point]:
         low, high = self.limits.range("window_start")
         high = min(high, deadline, max(self._latest, low))
         shares = np.concatenate([[0], np.geomspace(1e-6, 0.3, 22), np.linspace(0.4, 1, 9)])
-        grid = np.concatenate([low + (high - low) * shares, self._steps()])
+        grid = np.concatenate([low + (high - low) * shares, self._steps])
         if not self._exact:
             grid = np.concatenate([grid, self.p.defect.landmarks(floats([0.1, 0.7, 3.0]))])
         grid = np.unique(np.clip(grid, low, high))
-        merits = self._merits(grid, np.full(len(grid), deadline))
-        for index in valleys(merits, 1 if self._exact else 2):
-            near = grid[[max(index - 1, 0), min(index + 1, len(grid) - 1)]]
-            width = near[1] - near[0]
+        yield from self._along(grid, lambda starts: (starts, np.full(len(starts), deadline)))
 
-            def policies(x: Array, near: Array = near) -> tuple[Array, Array]:
-                starts = _snap(near[0] + x[:, 0] * (near[1] - near[0]), *near)
-                return starts, np.full(len(x), deadline)
+    def _along(self, grid: Array, policies: Objective) -> Iterator[Point]:
+        """The floors of the best valleys along a line, which `policies` maps to S and T."""
+        for index in valleys(self._merits(*policies(grid)), 1 if self._exact else 2):
+            low, high = neighbours(grid, index)
+            if grid[index] in self._steps:
+                yield _first(policies(grid[index : index + 1]))
+            if self._exact:
+                found = zoom(lambda x: self._merits(*policies(x)), low, high, 4)
+                yield _first(policies(found.point))
+                continue
 
-            share = (grid[index] - near[0]) / width if width else 0.0
-            yield self._descend(policies, [share], [0], [1 if width else 0])
+            def between(x: Array, low: float = low, high: float = high) -> tuple[Array, Array]:
+                return policies(snap(low + x[:, 0] * (high - low), low, high))
+
+            share = (grid[index] - low) / (high - low) if high > low else 0.0
+            yield self._descend(between, [share], [0], [float(high > low)])
 
     def _general(self, deadlines: Array) -> Iterator[Point]:
         low, high = self.limits.range("window_start")
-        steps = np.isin(deadlines, self._steps())
+        steps = np.isin(deadlines, self._steps)
 
         def policies(x: Array) -> tuple[Array, Array]:
-            t = _snap(np.exp(x[:, 1]), deadlines[0], deadlines[-1])
+            t = snap(np.exp(x[:, 1]), deadlines[0], deadlines[-1])
             top = np.minimum(t, high)
-            return np.minimum(low + _snap(x[:, 0], 0, 1) * (top - low), top), t
+            return np.minimum(low + snap(x[:, 0], 0, 1) * (top - low), top), t
 
         logs = np.log(deadlines)
         grid = np.stack(np.meshgrid(_FRACTIONS, logs), axis=-1)
@@ -220,7 +217,5 @@ class Search:
             )
 
 
-def _snap(values: Array, low: float, high: float) -> Array:
-    """`values`, put exactly on an end of their range where they are on it up to rounding."""
-    values = np.where(values > high * (1 - 1e-12), high, values)
-    return np.where(values < low + 1e-12 * (low or high), low, values)
+def _first(policies: tuple[Array, Array]) -> Point:
+    return float(policies[0][0]), float(policies[1][0])

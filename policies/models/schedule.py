@@ -1,0 +1,258 @@
+"""A list of inspection ages followed by an age limit: the evaluator of `hybrid`, `teams` and the
+duty pump of `standby`.
+
+Everything is built from one integral. For defects that begin between two ages, `Component.stretch`
+gives the chance that the component still works at some later age, the chance that it has failed,
+and the time that it spends defective. A schedule is a weighted sum of such stretches.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from policies.core.errors import InputError
+from policies.core.laws import Array, Exponential, Fixed, Law, floats, time_since
+from policies.core.quadrature import DECAY_KNOTS, discounted_survival, panels
+
+_CHUNK = 3000
+"""Stretches integrated at once, which bounds the memory."""
+_MAX_EXPLICIT = 200_000
+
+
+class Stretch(NamedTuple):
+    """What has become, by some age, of the defects that began between two earlier ones."""
+
+    working: Array
+    failed: Array
+    time_after_wear: Array
+    time_after_shock: Array
+
+
+class Totals(NamedTuple):
+    """Expectations over one cycle, with an entry for each policy."""
+
+    time_good: Array
+    time_after_wear: Array
+    time_after_shock: Array
+    inspections: Array
+    found: Array
+    aged: Array
+    failed: Array
+
+    @property
+    def running(self) -> Array:
+        """The length of the cycle, without any stoppages."""
+        return self.time_good + self.time_after_wear + self.time_after_shock
+
+
+@dataclass(frozen=True)
+class Component:
+    """A defect begins at the earlier of X and the first shock, and ends in failure after H."""
+
+    defect: Law
+    delay: Law
+    shock_rate: float = 0.0
+
+    @cached_property
+    def last_onset(self) -> float:
+        """An age by which a defect has begun, to machine precision."""
+        return min(self.defect.horizon, 40 / self.shock_rate if self.shock_rate else math.inf)
+
+    @cached_property
+    def horizon(self) -> float:
+        """An age by which the component has failed; acting later is never acting."""
+        return 1.001 * (self.last_onset + self.delay.horizon)
+
+    @cached_property
+    def mean_life(self) -> float:
+        """The mean time to failure when nothing is done."""
+        return float(self.time_good(floats([math.inf]))[0]) + self.delay.average
+
+    def onsets(self, hazards: ArrayLike) -> Array:
+        """Sorted ages around which defects begin."""
+        ages = self.defect.landmarks(floats(hazards))
+        if self.shock_rate:
+            shocks = floats(hazards) / self.shock_rate
+            ages = np.sort(np.minimum(np.concatenate([ages, shocks]), min(ages[-1], shocks[-1])))
+        return ages
+
+    def latest(self, hazard: float = 16.0) -> float:
+        """An age that few components reach: about exp(−hazard) of them."""
+        return float(self.onsets([hazard])[-1] + self.delay.landmarks(floats([hazard]))[-1])
+
+    def good(self, age: Array) -> Array:
+        """P(still good)."""
+        survival = self.defect.sf(age)
+        return survival * np.exp(-self.shock_rate * age) if self.shock_rate else survival
+
+    def time_good(self, age: Array) -> Array:
+        """The expected time spent good up to each age."""
+        if not self.shock_rate:
+            return self.defect.limited_mean(age)
+        ages, position = np.unique(age, return_inverse=True)
+        return discounted_survival(self.defect, np.zeros_like(ages), ages, self.shock_rate)[
+            position
+        ]
+
+    def stretch(self, low: Array, high: Array, at: Array, timed: bool = True) -> Stretch:
+        """The state at each age `at` of the defects that began in (low, high].
+
+        Without `timed`, the two times are skipped (they are the dearest part) and are not valid.
+        """
+        if len(low) > _CHUNK:
+            parts = [slice(i, i + _CHUNK) for i in range(0, len(low), _CHUNK)]
+            return Stretch(*np.hstack([self.stretch(low[p], high[p], at[p], timed) for p in parts]))
+        defect, delay, rate = self.defect, self.delay, self.shock_rate
+        at, none = np.minimum(at, self.horizon), np.zeros_like(low)
+        if isinstance(defect, Fixed):
+            mass = (defect.sf(low) - defect.sf(high)) * math.exp(-rate * defect.value)
+            since = time_since(defect.value, at)
+            result = mass * floats(self._fates(since, timed))
+        elif delay.average == 0 and not rate:
+            return Stretch(none, defect.cdf(high) - defect.cdf(low), none, none)
+        else:
+            result = floats([none] * 3)
+        if isinstance(defect, Fixed) and not rate:
+            return Stretch(result[0], result[1], result[2], none)
+
+        high = np.minimum(high, self.last_onset)
+        nodes = panels(np.minimum(low, high), high, self._knots, at[:, None] - delay.knots)
+        works, fails, lasts = self._fates(np.maximum(nodes.each(at) - nodes.x, 1e-300), timed)
+        if rate:
+            unshocked = np.exp(-rate * nodes.x)
+            density, survival = defect.pdf_and_sf(nodes.x)
+            wear, shock = density * unshocked, rate * survival * unshocked
+            onset, after_shock = wear + shock, nodes.total(shock * lasts)
+        else:
+            onset = wear = defect.pdf(nodes.x)
+            after_shock = none
+        return Stretch(
+            result[0] + nodes.total(onset * works),
+            result[1] + nodes.total(onset * fails),
+            result[2] + nodes.total(wear * lasts),
+            after_shock,
+        )
+
+    def _fates(self, since: Array, timed: bool) -> tuple[Array, Array, Array]:
+        fails = self.delay.ends_before(since)
+        if isinstance(self.delay, Exponential) or not timed:
+            return 1 - fails, fails, self.delay.average * fails
+        return 1 - fails, fails, self.delay.limited_mean(since)
+
+    @cached_property
+    def _knots(self) -> Array:
+        shocks = DECAY_KNOTS / self.shock_rate if self.shock_rate else np.empty(0)
+        return np.concatenate([self.defect.knots, shocks])
+
+
+def age_limit(component: Component, start: Array, limit: Array) -> Totals:
+    """The end of a cycle: from a last perfect inspection at `start`, or from new, to age `limit`.
+
+    `time_good` is that of the whole cycle, which a perfect inspection never cuts short.
+    """
+    last = component.stretch(start, limit, limit)
+    aged = (component.good(limit) + last.working) * (limit < math.inf)
+    none = np.zeros_like(limit)
+    return Totals(component.time_good(limit), *last[2:], none, none, aged, last.failed)
+
+
+def periodic(
+    component: Component, count: Array, interval: Array, limit: Array, explicit: int = 1000
+) -> Totals:
+    """`count` perfect inspections (or infinitely many), `interval` apart, then an age limit.
+
+    Past the first `explicit`, the sum over inspections is replaced by an integral, with a relative
+    error below 1 / explicit². So any count costs about the same to evaluate.
+    """
+    if not count.any():
+        return age_limit(component, np.zeros_like(limit), limit)
+    count = np.minimum(count, np.ceil(component.last_onset / interval))
+    totals = floats(age_limit(component, np.minimum(count * interval, limit), limit))
+    if isinstance(component.defect, Fixed):  # Its step is too sharp for the integral.
+        explicit = _MAX_EXPLICIT
+        if count.max() > explicit:
+            raise InputError(
+                f"with a fixed time to a defect, at most {explicit:,} inspections may precede it",
+                "policy.interval",
+            )
+
+    gaps, group = np.unique(interval, return_inverse=True)
+    taken = np.minimum(count, explicit).astype(np.intp)
+    sizes = np.zeros(len(gaps), dtype=np.intp)
+    np.maximum.at(sizes, group, taken)
+    owner, position = np.nonzero(np.arange(sizes.max()) < sizes[:, None])
+    table = np.zeros((len(totals), len(gaps), sizes.max() + 1))
+    table[:, owner, position + 1] = _inspected(component, position * gaps[owner], gaps[owner])
+    totals += table.cumsum(axis=2)[:, group, taken]
+
+    if (long := count > explicit).any():
+        (ends, gaps), back = np.unique([count[long], interval[long]], axis=1, return_inverse=True)
+        nodes = panels((explicit - 0.5) * gaps, (ends - 0.5) * gaps, component.defect.knots)
+        each = np.broadcast_to(nodes.each(gaps), nodes.x.shape).ravel()
+        rows = _inspected(component, nodes.x.ravel(), each).reshape(len(totals), *nodes.x.shape)
+        totals[:, long] += (floats([nodes.total(row) for row in rows]) / gaps)[:, back.ravel()]
+    return Totals(*totals)
+
+
+def _inspected(component: Component, start: Array, gap: Array) -> Array:
+    """The rows of `Totals` for single intervals that each end in a perfect inspection."""
+    end = start + gap
+    part = component.stretch(start, end, end)
+    none, visits = np.zeros_like(start), component.good(end) + part.working
+    return floats([none, *part[2:], visits, part.working, none, part.failed])
+
+
+class Passage:
+    """One cycle through stops at any ages: fallible inspections, and last the age limit.
+
+    The age limit is a stop that raises an alarm whatever the state. Entry k of each pair array
+    follows the defects that begin just before stop `first[k]` to the later stop `then[k]`.
+    """
+
+    def __init__(
+        self, component: Component, ages: Array, false_alarm: Array, overlook: Array
+    ) -> None:
+        self.component = component
+        self.ages = ages = np.minimum(ages, component.horizon)
+        self.starts = np.concatenate([[0.0], ages[:-1]])
+        self.false_alarm, self.overlook = false_alarm, overlook
+        self.passed = np.concatenate([[1.0], np.cumprod(1 - false_alarm[:-1])])
+        """For each stop, the chance of no false alarm before it."""
+
+        logs = np.concatenate([[0.0], np.cumsum(np.log(np.maximum(overlook[:-1], 1e-30)))])
+        missed = logs - logs[:, None]
+        stops = np.arange(len(ages))
+        self.first, self.then = np.nonzero((missed > -23) & (stops >= stops[:, None]))
+        self.weight = self.passed[self.first] * np.exp(missed[self.first, self.then])
+        self.pairs = self.follow(0.0)
+
+        self.good = self.passed * component.good(ages)
+        self.defective = self.per_stop(self.weight * self.pairs.working)
+        settled = self.weight * (1 - overlook[self.then])
+        self.failed = float(settled @ self.pairs.failed)
+        time_good = np.diff(component.time_good(ages), prepend=0.0)
+        defective = self.pairs.time_after_wear + self.pairs.time_after_shock
+        self.length = float(self.passed @ time_good + settled @ defective)
+
+    def per_stop(self, values: Array) -> Array:
+        """Pair values summed over the stop at which they arrive."""
+        return floats(np.bincount(self.then, values, len(self.ages)))
+
+    def follow(self, extra: float) -> Stretch:
+        """The stretch of every pair, seen `extra` later than its stop (and then without times)."""
+        component, ages, first = self.component, self.ages, self.first
+        delay = component.delay
+        if not isinstance(delay, Exponential):
+            seen = ages[self.then] + extra
+            return component.stretch(self.starts[first], ages[first], seen, timed=not extra)
+        # A missed defect has no memory, so one integral for each interval is enough.
+        own = component.stretch(self.starts, ages, ages)
+        lost = own.working[first] * delay.cdf(ages[self.then] + extra - ages[first])
+        time = own.time_after_wear[first] + delay.mean * lost
+        return Stretch(
+            own.working[first] - lost, own.failed[first] + lost, time, own.time_after_shock[first]
+        )

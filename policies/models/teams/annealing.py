@@ -1,0 +1,181 @@
+"""The adaptive simulated annealing of lima-2025, section 3, with the settings of its Table A1.
+
+The paper's times and temperatures belong to its own units. They are rescaled here by the mean
+life and by the cost of age replacement, so that they match the paper on its base case.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from itertools import combinations
+
+import numpy as np
+
+from policies.core.laws import Array, floats
+from policies.core.progress import Progress, silent
+from policies.core.results import Evaluation
+from policies.core.search import polish
+from policies.models.teams.costing import Stops
+from policies.models.teams.optimizer import finished, refuse_impossible, without_inspections
+from policies.models.teams.refine import Refiner
+from policies.models.teams.spec import Assignment
+
+_STARTS, _REFINEMENTS, _MOST_AT_START = 8, 4, 8
+_HOT, _COLD, _COOLING = 0.01, 0.001, 0.9
+_FROZEN_FOR, _TOP_SCORE = 5, 5
+_GAP, _LATEST = 2.0, 100.0
+_PAPER_LIFE, _PAPER_COST = 17.14, 0.2152
+_MOST_MOVES = 60
+"""An operator that has more moves than this tries a random sample of them."""
+
+
+@dataclass
+class Annealer:
+    """One seeded run."""
+
+    refiner: Refiner
+    rng: np.random.Generator
+    freezing: bool = True
+    candidates: list[float] = field(default_factory=list)
+    """The cost-rate of the start, and of each iteration's candidate."""
+    trace: list[float] = field(default_factory=list)
+    """The best cost-rate so far, at the same moments."""
+
+    def best(self, progress: Progress = silent) -> Evaluation[Assignment]:
+        """The cheapest plan that the run meets."""
+        refiner, costing = self.refiner, self.refiner.costing
+        refuse_impossible(refiner)
+        heat = costing.rates(without_inspections(refiner))[0] / _PAPER_COST
+        operators: list[Callable[[Stops], Iterable[Stops]]] = [
+            self._insert,
+            self._remove,
+            self._reassign,
+            self._swap,
+            self._move_two,
+        ]
+        scores, thaw = np.ones(len(operators)), np.zeros(len(operators))
+        current = best = min((self._start() for _ in range(_STARTS)), key=refiner.merit)
+        self._note(current, best)
+        iterations = math.ceil(math.log(_COLD / _HOT, _COOLING))
+        for iteration in range(iterations):
+            progress(iteration / iterations)
+            awake = thaw <= iteration
+            weights = scores * awake if awake.any() else scores
+            chosen = self.rng.choice(len(operators), p=weights / weights.sum())
+            candidate = min(operators[chosen](current), key=refiner.merit, default=current)
+            rise = refiner.merit(candidate) - refiner.merit(current)
+            temperature = heat * _HOT * _COOLING**iteration
+            if candidate is current or rise > -temperature * math.log(1 - self.rng.random()):
+                scores[chosen] -= 2
+            else:
+                scores[chosen] = min(scores[chosen] + (2 if rise < 0 else 1), _TOP_SCORE)
+                current = candidate
+            if scores[chosen] <= 0:
+                scores[chosen] = 1
+                thaw[chosen] = iteration + 1 + _FROZEN_FOR * self.freezing
+            best = min(best, current, key=refiner.merit)
+            self._note(candidate, best)
+        progress(1.0)
+        return finished(refiner, [best])
+
+    def _note(self, candidate: Stops, best: Stops) -> None:
+        self.candidates.append(self.refiner.costing.rates(candidate)[0])
+        self.trace.append(self.refiner.costing.rates(best)[0])
+
+    @property
+    def _teams(self) -> range:
+        return range(len(self.refiner.costing.p.teams))
+
+    def _start(self) -> Stops:
+        """A random plan, after a few refinements of single decisions."""
+        (fewest, most), (low, high) = self.refiner.counts, self.refiner.ends
+        unit = self.refiner.costing.component.mean_life / _PAPER_LIFE
+        count = int(self.rng.integers(fewest, max(min(most, _MOST_AT_START), fewest) + 1))
+        times = np.cumsum(self.rng.uniform(0.01, 1, count + 1)) * _GAP * unit
+        limit = np.clip(self.rng.uniform(times[-1], max(_LATEST * unit, times[-1])), low, high)
+        times *= min(1, limit / times[-1])
+        plan = Stops.of([*times[:-1], limit], self.rng.integers(len(self._teams), size=count))
+        for _ in range(_REFINEMENTS + 1):
+            pick = int(self.rng.integers(2 * count + 1))
+            if pick <= count:
+                plan = self._tuned(plan, [pick])
+            else:
+                options = [plan.giving(pick - count - 1, team) for team in self._teams]
+                plan = min(options, key=self.refiner.merit)
+        return plan
+
+    def _tuned(self, plan: Stops, stops: list[int]) -> Stops:
+        """The plan with one or two ages optimised together by SLSQP, between their neighbours."""
+        ends, last = self.refiner.ends, plan.inspections
+        edges = floats([0, *plan.ages, ends[1]])
+
+        def at(shares: Array) -> Stops:
+            ages = edges.copy()
+            for stop, share in zip(stops, shares, strict=True):
+                low, high = span(ages, stop)
+                ages[stop + 1] = low + share * (high - low)
+            return Stops(ages[1:-1], plan.crew)
+
+        def span(ages: Array, stop: int) -> tuple[float, float]:
+            if stop == last:
+                return max(ages[stop], ends[0]), ends[1]
+            # If the next age is moving too, it is placed afterwards, from this one.
+            return ages[stop], ages[stop + 2 + (stop + 1 in stops)]
+
+        def rates(points: Array) -> tuple[Array, Array]:
+            cost, mtbof = floats([self.refiner.costing.rates(at(x)) for x in points]).T
+            return cost, mtbof
+
+        spans = floats([span(edges, stop) for stop in stops])
+        start = (plan.ages[stops] - spans[:, 0]) / np.maximum(spans[:, 1] - spans[:, 0], 1e-300)
+        found = polish(
+            rates,
+            start,
+            1e-4,
+            1 - 1e-4,
+            scale=0.3,
+            min_mtbof=self.refiner.limits.min_mtbof,
+            tolerance=1e-6,
+            iterations=12,
+        )
+        return at(found.point)
+
+    def _in_turn(self, plan: Stops, stops: Iterable[int]) -> Stops:
+        """The plan with some ages optimised one at a time, in random order."""
+        for stop in self.rng.permutation([s for s in stops if 0 <= s <= plan.inspections]):
+            plan = self._tuned(plan, [int(stop)])
+        return plan
+
+    def _some(self, moves: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+        every = list(moves)
+        return [every[index] for index in self.rng.permutation(len(every))[:_MOST_MOVES]]
+
+    def _insert(self, plan: Stops) -> Iterable[Stops]:
+        if plan.inspections >= self.refiner.counts[1]:
+            return
+        for stop, _ in self._some((stop, 0) for stop in range(plan.inspections + 1)):
+            options = (self._tuned(plan.adding(stop, team), [stop]) for team in self._teams)
+            yield self._in_turn(min(options, key=self.refiner.merit), [stop - 1, stop + 1])
+
+    def _remove(self, plan: Stops) -> Iterable[Stops]:
+        if plan.inspections > self.refiner.counts[0]:
+            for stop, _ in self._some((stop, 0) for stop in range(plan.inspections)):
+                yield self._in_turn(plan.without(stop), [stop - 1, stop])
+
+    def _reassign(self, plan: Stops) -> Iterable[Stops]:
+        stops = range(plan.inspections)
+        moves = ((stop, team) for stop in stops for team in self._teams if team != plan.crew[stop])
+        for stop, team in self._some(moves):
+            yield self._tuned(plan.giving(stop, team), [stop])
+
+    def _swap(self, plan: Stops) -> Iterable[Stops]:
+        crew = plan.crew
+        pairs = ((a, b) for a, b in combinations(range(plan.inspections), 2) if crew[a] != crew[b])
+        for a, b in self._some(pairs):
+            yield self._in_turn(plan.giving(a, crew[b]).giving(b, crew[a]), [a, b])
+
+    def _move_two(self, plan: Stops) -> Iterable[Stops]:
+        if not plan.inspections:
+            yield self._tuned(plan, [0])
+        for pair in self._some(combinations(range(plan.inspections + 1), 2)):
+            yield self._tuned(plan, list(pair))

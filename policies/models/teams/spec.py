@@ -1,0 +1,108 @@
+"""The teams, and a plan of who inspects when."""
+
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from policies.core.errors import InputError
+from policies.core.schema import (
+    About,
+    Name,
+    NonNegative,
+    Positive,
+    PositiveOrNever,
+    Probability,
+    Struct,
+    distinct_names,
+)
+from policies.models.fields import CostFailure, CostPreventive, DelayTime
+from policies.models.hybrid.spec import REPLACE_AT
+
+MAX_TEAMS = 20
+MAX_INSPECTIONS = 500
+
+
+class Team(Struct):
+    name: Annotated[Name, About("Team")]
+    false_positive: Annotated[
+        Probability,
+        About(
+            "False alarms",
+            "The chance, from 0 to 1, of calling a good component defective.",
+            "α",
+            "probability",
+        ),
+    ]
+    false_negative: Annotated[
+        Probability,
+        About(
+            "Missed defects", "The chance, from 0 to 1, of missing a defect.", "ε", "probability"
+        ),
+    ]
+    cost_inspection: Annotated[
+        NonNegative, About("Cost of an inspection", "Paid at each of its visits.", "cI", "money")
+    ]
+    cost_hire: Annotated[
+        NonNegative,
+        About(
+            "Cost of hiring",
+            "Paid once for each component's life, if the team is anywhere in the plan.",
+            "cH",
+            "money",
+        ),
+    ] = 0.0
+
+
+class TeamsParameters(DelayTime):
+    cost_preventive: CostPreventive
+    cost_failure: CostFailure
+    teams: Annotated[
+        tuple[Team, ...],
+        Field(min_length=1, max_length=MAX_TEAMS),
+        About(
+            "Teams",
+            "One row for each team that could inspect. Chances run from 0 to 1.",
+            group="Teams",
+        ),
+    ]
+
+    _distinct = field_validator("teams")(distinct_names)
+
+
+class Assignment(Struct):
+    """The age of each inspection, the team that makes it, and the age limit."""
+
+    times: Annotated[
+        tuple[Positive, ...],
+        Field(max_length=MAX_INSPECTIONS),
+        About("Inspect at age", "In increasing order.", unit="time"),
+    ] = ()
+    teams: Annotated[
+        tuple[Name, ...],
+        Field(max_length=MAX_INSPECTIONS),
+        About("Team", "A name from the table of teams."),
+    ] = ()
+    replace_at: Annotated[PositiveOrNever, REPLACE_AT]
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if len(self.teams) != len(self.times):
+            raise InputError(
+                f"needs one name for each of the {len(self.times)} times, "
+                f"but has {len(self.teams)}",
+                "teams",
+            )
+        for row, (before, after) in enumerate(pairwise(self.times), 2):
+            if after <= before:
+                raise InputError(
+                    f"times must be in increasing order, but {after:g} follows {before:g}",
+                    f"times.{row}",
+                )
+        if self.times and self.times[-1] >= self.replace_at:
+            raise InputError(
+                f"{self.replace_at:g} must be later than the last inspection, "
+                f"at {self.times[-1]:g}",
+                "replace_at",
+            )
+        return self

@@ -1,0 +1,1 @@
+"""Tabs that only some policy pages have."""
