@@ -13,7 +13,17 @@ from pydantic import Field
 from policies.core.errors import InputError, Problem, suggest
 from policies.core.files import check_size, read_bytes
 from policies.core.limits import Limits
-from policies.core.schema import About, NonNegative, NonNegativeOrNever, Struct, Whole, parse, plain
+from policies.core.schema import (
+    LARGEST,
+    About,
+    NonNegative,
+    Number,
+    Struct,
+    Whole,
+    parse,
+    plain,
+    within,
+)
 from policies.core.text import decode
 from policies.core.units import Units
 from policies.models import MODELS
@@ -35,6 +45,9 @@ class Targets(Struct):
     ] = None
 
 
+_End = Annotated[Number, within(-LARGEST, LARGEST, never=True)]
+
+
 class _Outline(Struct):
     """The parts of a scenario that are the same for every model."""
 
@@ -45,7 +58,7 @@ class _Outline(Struct):
     currency: Annotated[str, Field(max_length=40)] = ""
     parameters: dict[str, Any]
     policy: dict[str, Any] | None = None
-    bounds: dict[str, tuple[NonNegativeOrNever, NonNegativeOrNever]] = Field(default_factory=dict)
+    bounds: dict[str, tuple[_End, _End]] = Field(default_factory=dict)
     targets: Targets = Targets()
 
 
@@ -121,7 +134,7 @@ def load(source: Source) -> Scenario:
             problems.extend(error.problems)
             return None
 
-    outline = attempt(_Outline, dict(source), "")
+    outline = attempt(_Outline, {**source, "bounds": _dotted(source.get("bounds", {}))}, "")
     parts: dict[str, Any] = {"parameters": None, "policy": None}
     for key in parts:
         if isinstance(name, str) and isinstance(source.get(key), Mapping):
@@ -133,6 +146,17 @@ def load(source: Source) -> Scenario:
     if problems := list(_misfits(scenario)):
         raise InputError.of(problems)
     return scenario
+
+
+def _dotted(bounds: Any) -> Any:
+    """TOML reads the key `stop_above.pressure` as a table within a table; make it one key again."""
+    if not isinstance(bounds, Mapping):
+        return bounds
+    flat: dict[str, Any] = {}
+    for key, value in bounds.items():
+        inner = value.items() if isinstance(value, Mapping) else [(None, value)]
+        flat |= {key if part is None else f"{key}.{part}": ends for part, ends in inner}
+    return flat
 
 
 def from_bytes(data: bytes) -> Scenario:
@@ -152,6 +176,8 @@ def _misfits(scenario: Scenario) -> Iterator[Problem]:
         where = f"bounds.{name}"
         if name not in decisions:
             yield Problem(where, f"unknown key; {suggest(name, decisions)}")
+        elif low < 0 and decisions[name].unit:
+            yield Problem(where, f"must not be negative (got {low:g})")
         elif low > high:
             yield Problem(where, f"the low end, {low:g}, is above the high end, {high:g}")
         elif decisions[name].unit == "count" and low < math.inf and math.ceil(low) > high:

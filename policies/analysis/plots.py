@@ -1,12 +1,18 @@
-"""Sweeps as charts."""
+"""Sweeps and cost curves as charts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
+import numpy as np
+
+from policies.analysis.curves import cost_at
 from policies.analysis.wording import glossary
+from policies.core.errors import InputError
 from policies.core.export import Rows
 from policies.core.plots import Plot, Series
+from policies.core.progress import Progress, silent, tracked
 from policies.core.units import number
-from policies.scenario import Scenario, model_of, units_of
+from policies.scenario import Scenario, limits_of, model_of, units_of
 
 
 def sweep_plots(
@@ -46,3 +52,33 @@ def sweep_plots(
         ]
         plots.append(Plot(units.label(known[across]), units.label(known[column]), series))
     return plots
+
+
+def count_plots(
+    scenario: Scenario,
+    counts: Sequence[int],
+    ranges: Mapping[str, tuple[float, float]],
+    progress: Progress = silent,
+) -> list[Plot]:
+    """Cost against each decision in `ranges`, with a curve for each number of inspections.
+
+    The other decisions are held at their best for that number. A curve stops where its
+    inspections no longer fit.
+    """
+    model, known, units = model_of(scenario), glossary(scenario), units_of(scenario)
+    p = scenario.parameters
+    series: dict[str, list[Series]] = {decision: [] for decision in ranges}
+    for count in tracked(counts, progress):
+        try:
+            policy = model.optimize(p, limits_of(scenario).fixing(inspections=count)).policy
+        except InputError:
+            continue
+        for decision, ends in ranges.items():
+            costs = {}
+            for value in np.linspace(*ends, 80).tolist():
+                with suppress(InputError):
+                    if model.move(p, policy, {decision: value}).inspections == count:
+                        costs[value] = cost_at(scenario, policy, {decision: value})
+            series[decision].append(Series(f"K = {count}", list(costs), list(costs.values())))
+    cost = units.label(known["cost_rate"])
+    return [Plot(units.label(known[name]), cost, lines) for name, lines in series.items()]

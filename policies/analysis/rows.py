@@ -25,10 +25,11 @@ def result_row(scenario: Scenario, result: Evaluation[Any]) -> Row:
     """A result's decisions, cost-rate, MTBOF and particular figures."""
     model = model_of(scenario)
     decisions = model.summary(scenario.parameters, result.policy)
+    covered = {name.partition(".")[0] for name in decisions}
     return {
         **dict.fromkeys(model.decisions(scenario.parameters)),
         **decisions,
-        **{key: value for key, value in result.policy.to_dict().items() if key not in decisions},
+        **{key: value for key, value in result.policy.to_dict().items() if key not in covered},
         "cost_rate": result.cost_rate,
         "mtbof": result.mtbof,
         **result.details,

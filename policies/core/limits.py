@@ -31,14 +31,6 @@ class Limits:
         fixed = {name: (value, value) for name, value in values.items()}
         return Limits({**self.bounds, **fixed}, self.min_mtbof)
 
-    def allows(self, decisions: Mapping[str, float]) -> bool:
-        """Whether every one of `decisions` is within its bounds."""
-        return all(
-            low * (1 - 1e-12) <= decisions[name] <= high * (1 + 1e-12)
-            for name, (low, high) in self.bounds.items()
-            if name in decisions
-        )
-
     def binding(self, decisions: Mapping[str, float], mtbof: float) -> list[str]:
         """The limits that a policy sits on. An end at 0 or infinity limits nothing by itself."""
         names = [
@@ -48,7 +40,7 @@ class Limits:
             and (
                 ends[0] == ends[1]
                 or any(
-                    0 < end < math.inf and math.isclose(decisions[name], end, rel_tol=1e-6)
+                    end not in (0, math.inf) and math.isclose(decisions[name], end, rel_tol=1e-6)
                     for end in ends
                 )
             )

@@ -31,6 +31,11 @@ class Panels:
     """Which integral each panel belongs to."""
     count: int
 
+    @property
+    def weights(self) -> Array:
+        """The weight of each node of `x`."""
+        return floats(self.width[:, None] * _WEIGHTS)
+
     def each(self, values: Array) -> Array:
         """One value per integral, spread so that it lines up with `x`."""
         return values[self.owner, None]

@@ -11,7 +11,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from policies.scenario import Scenario, load
+from policies.scenario import Scenario, load, preset
 
 Printed = Mapping[str, str]
 
@@ -120,6 +120,22 @@ def _lima(row: Printed) -> dict[str, Any]:
     }
 
 
+def _aribisala(row: Printed) -> dict[str, Any]:
+    """The durations and the number of duty pumps are the base case's in every row."""
+    data = preset("standby").to_dict()
+    data["parameters"] |= {
+        "defect": _mixture(row),
+        "delay": _exponential(1 / float(row["L"])),
+        "cost_inspection": row["c_I"],
+        "cost_preventive": row["c_R"],
+        "cost_failure": row["c_F"],
+        "cost_opportunity": row["c_O"],
+        "cost_unmet_demand": row["c_UD"],
+    }
+    spare = {"window_start": row["S"], "spare_replace_at": row["T"]}
+    return data | {"policy": {**_schedule(row["K"], row["D"], row["M"]), **spare}}
+
+
 # File name: source, table number where the rows do not carry one, and how to read a row.
 FILES: dict[str, tuple[str, str, Callable[[Printed], dict[str, Any]]]] = {
     "alotaibi-2023-table2": ("alotaibi-2023", "2", _alotaibi_random),
@@ -127,6 +143,7 @@ FILES: dict[str, tuple[str, str, Callable[[Printed], dict[str, Any]]]] = {
     "adele-2025-table5": ("adele-2025", "5", _adele),
     "rico-2025-tables3-11": ("rico-2025", "", _rico),
     "lima-2025-tables4-9": ("lima-2025", "", _lima),
+    "aribisala-2023-table13": ("aribisala-2023", "13", _aribisala),
 }
 
 

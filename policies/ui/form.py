@@ -157,6 +157,8 @@ class Form:
             value = info.default
         if about.choices:
             return self.choice(path, about, value)
+        if info.annotation is bool:
+            return self.switch(path, about.label, value, about.help)
         if info.annotation is str:
             key = self.start(path, value or "")
             text = st.text_input(about.label, key=key, help=about.help, persist_state="session")

@@ -8,7 +8,7 @@ import streamlit as st
 from policies.analysis.curves import cost_curves, cost_surface
 from policies.analysis.rows import result_row, saving
 from policies.analysis.sensitivity import tradeoff
-from policies.analysis.wording import RECOMMENDED, TODAY, glossary, labelled, words
+from policies.analysis.wording import RECOMMENDED, TODAY, labelled, words
 from policies.core.errors import InputError
 from policies.core.plots import Plot, Series
 from policies.core.units import number
@@ -17,7 +17,7 @@ from policies.models.sources import SOURCES
 from policies.ui.charts import bar_chart, contour_chart, curve_chart
 from policies.ui.tables import show_table
 from policies.ui.text import literal
-from policies.ui.view import View, show_chart, show_charts, show_metrics
+from policies.ui.view import View, show_chart, show_charts, show_details
 from policies.ui.work import remembered
 
 MAX_SIMULATED_EVENTS = 2e8
@@ -61,7 +61,7 @@ def curves_tab(view: View) -> None:
 
 def table_tab(view: View) -> None:
     """The optimal policy beside today's and the simpler ones, and where its money goes."""
-    best, known = view.best, glossary(view.scenario)
+    best = view.best
     results = {RECOMMENDED: best, **({TODAY: view.today} if view.today else {}), **view.simpler}
     rows = [
         {
@@ -78,12 +78,7 @@ def table_tab(view: View) -> None:
         ("Proven optimal" if best.proven else "The best policy found")
         + f". Method: {best.method}. The simpler policies ignore your limits and targets."
     )
-    show_metrics(
-        [
-            (known[key].label, literal(view.units.value(known[key], value, 3)), known[key].help)
-            for key, value in best.details.items()
-        ]
-    )
+    show_details(view, best.details)
     causes = {words(cause): rate for cause, rate in best.breakdown.items()}
     endings = {words(ending): 100 * chance for ending, chance in best.outcomes.items()}
     left, right = st.columns(2)

@@ -1,6 +1,6 @@
 """What the parts of a policy page share: the solved scenario, and ways to show things."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,7 @@ from policies.models.base import Model
 from policies.scenario import Scenario, model_of, units_of
 from policies.ui.charts import line_chart
 from policies.ui.form import Form
+from policies.ui.text import literal
 
 
 @dataclass(frozen=True)
@@ -65,3 +66,18 @@ def show_metrics(metrics: Sequence[tuple[str, str, str]]) -> None:
     with st.container(horizontal=True, gap="medium"):
         for label, value, help in metrics:
             st.metric(label, value, help=help or None, width="content")
+
+
+def show_details(view: View, keys: Iterable[str]) -> None:
+    """Some of the optimum's figures that are particular to its model."""
+    known, details = view.model.details, view.best.details
+    show_metrics(
+        [
+            (
+                known[key].label,
+                literal(view.units.value(known[key], details[key], 3)),
+                known[key].help,
+            )
+            for key in keys
+        ]
+    )

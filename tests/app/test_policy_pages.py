@@ -5,7 +5,7 @@ from policies.links import to_token
 from policies.models import MODELS
 from policies.scenario import load, preset
 from tests.app.driver import errors, metrics, open_page, open_tab, run, widget
-from tests.support import ROOT, build
+from tests.support import ROOT, build, weibull
 
 
 def test_home_leads_to_every_policy():
@@ -26,9 +26,26 @@ def test_the_well_head_opens_on_the_papers_optimum():
     assert "3.8 months" in app.success[0].value
 
 
+def quick(name):
+    """A case of each model that takes little time to optimise many times over."""
+    worn = {"defect": weibull(3, 3), "cost_inspection": 0.3}
+    team = {"name": "=1+1", "false_positive": 0.1, "false_negative": 0.1, "cost_inspection": 0.2}
+    gauge = {"name": "**x**", "start": 0, "warning": 8, "failure": 10, "drift": 0.5}
+    changes = {
+        "hybrid": worn | {"shock_rate": 0},
+        "teams": {"defect": weibull(9, 3), "teams": [team]},
+        "standby": worn | {"demand_rate": 0.1, "opportunity_rate": 0.5},
+        "condition": {
+            "indicators": [gauge | {"volatility": 0.5, "variance_rate": 1}],
+            "excess_energy": None,
+        },
+    }
+    return build(name, **changes.get(name, {}))
+
+
 @pytest.mark.parametrize("name", MODELS)
 def test_every_tab_draws(name):
-    app = open_page(name)
+    app = open_page(name, s=to_token(quick(name)))
     for label in [tab.label for tab in app.tabs]:
         if label == "Sensitivity":
             app.session_state[f"{name}.0.sweep.Points.count"] = 2
@@ -87,3 +104,25 @@ def test_a_link_loads_its_scenario_and_a_damaged_one_says_so():
     app = open_page("opportunistic", s=to_token(scenario)[:-9])
     assert "damaged" in errors(app)
     assert not app.metric
+
+
+def test_the_three_optimisers_run_side_by_side():
+    app = open_tab(open_page("teams", s=to_token(quick("teams"))), "teams", "Optimisers")
+    widget(app.button, "Run all three").click()
+    table = widget(open_tab(app, "teams", "Optimisers").tabs, "Optimisers").dataframe[0].value
+    assert len(table) == 3
+    assert table["Cost-rate (per time unit)"].idxmin() == 0
+
+
+def test_training_runs_from_the_page():
+    app = open_tab(open_page("condition", s=to_token(quick("condition"))), "condition", "Learning")
+    widget(app.number_input, "Training steps").set_value(200)
+    widget(app.button, "Train and compare").click()
+    assert len(open_tab(app, "condition", "Learning").dataframe[-1].value) == 12
+
+
+def test_the_operator_is_told_to_stop():
+    app = open_page("condition")
+    assert "Keep running" in app.success[1].value
+    app = run(widget(app.number_input, "Today's vibration").set_value(7.3))
+    assert "**Stop**" in app.warning[0].value

@@ -1,0 +1,108 @@
+import math
+
+import pytest
+
+import policies
+from policies.core.laws import LAWS
+from policies.scenario import preset
+from tests.support import (
+    assert_simulation_agrees,
+    build,
+    exponential,
+    fixed,
+    in_other_units,
+    law,
+    published,
+    weibull,
+)
+
+INF = math.inf
+POLICY = {
+    "inspections": 3,
+    "interval": 0.9,
+    "replace_at": 4,
+    "window_start": 1.5,
+    "spare_replace_at": 6,
+}
+
+
+def plant(policy=None, **changes):
+    return build("standby", POLICY | (policy or {}), **changes)
+
+
+@pytest.mark.parametrize(("case", "ref"), published("aribisala-2023-table13"))
+def test_published_rows(case, ref):
+    at = policies.evaluate(case.scenario)
+    assert at.cost_rate == pytest.approx(ref["ref_at_printed"], abs=1e-6)
+    given = case.scenario.with_parameters({"demand_rate": 0.125, "opportunity_rate": 0.254})
+    expected = ref["ref_at_printed_table12_rates"]
+    assert policies.evaluate(given).cost_rate == pytest.approx(expected, abs=1e-6)
+    best = policies.optimize(case.scenario)
+    assert best.cost_rate <= ref["ref_best"] * (1 + 1e-6) + 5e-7
+    assert best.details["gain_from_joint_planning"] > 0
+
+
+def assert_each_pump_agrees(scenario):
+    exact, played = policies.evaluate(scenario), policies.simulate(scenario, 150_000, seed=2)
+    for pump in ("duty_cost_rate", "spare_cost_rate"):
+        margin = 4 * played.details[f"{pump}_standard_error"]
+        assert played.details[pump] == pytest.approx(exact.details[pump], abs=margin, rel=1e-6)
+
+
+@pytest.mark.parametrize("name", LAWS)
+def test_every_law_agrees_with_simulation(name):
+    assert_each_pump_agrees(plant(defect=law(name, 3.3), duty_pumps=2))
+    assert_each_pump_agrees(plant(delay=law(name, 1.2)))
+    assert_each_pump_agrees(plant(defect=law(name, 3.3), delay=fixed(0.2), demand_rate=0.3))
+
+
+@pytest.mark.parametrize("window", [(0, INF), (INF, INF), (2, 2), (0, 0.5)])
+@pytest.mark.parametrize("rates", [(0.2, 0), (50, 30), (0.001, 1)])
+@pytest.mark.parametrize("defect", [weibull(2, 0.5), weibull(2, 15)])
+def test_limiting_spare_policies_agree_with_simulation(window, rates, defect):
+    policy = {"window_start": window[0], "spare_replace_at": window[1]}
+    changes = {"demand_rate": rates[0], "opportunity_rate": rates[1], "cost_unmet_demand": 10}
+    assert_each_pump_agrees(plant(policy, defect=defect, **changes))
+
+
+def test_long_stoppages_agree_with_simulation():
+    durations = {"duration_inspection": 0.1, "duration_preventive": 0.3, "duration_failure": 2}
+    assert_simulation_agrees(plant(**durations))
+
+
+def test_a_forgotten_spare_is_found_failed_by_every_late_demand():
+    forgotten = {"window_start": INF, "spare_replace_at": INF}
+    laws = {"defect": exponential(3), "delay": exponential(3)}
+    details = policies.evaluate(plant(forgotten, demand_rate=0.25, **laws)).details
+    assert details["time_between_unmet_demands"] == pytest.approx(6 + 4)
+    assert details["spare_availability"] == pytest.approx(6 / 10)
+
+
+def test_never_is_a_real_answer_in_any_unit():
+    best = policies.optimize(preset("standby"))
+    assert best.policy.spare_replace_at == INF
+    other = policies.optimize(in_other_units(preset("standby"), 8766, 1000))
+    assert other.cost_rate * 8.766 == pytest.approx(best.cost_rate, rel=1e-5)
+
+
+def test_given_rates_leave_nothing_to_gain_from_joint_planning():
+    scenario = plant(demand_rate=0.125, opportunity_rate=0.254)
+    best = policies.optimize(scenario)
+    assert best.details["gain_from_joint_planning"] == 0
+    for start in (0, 0.5, 1.5):
+        for end in (1.5, 2.5, 4, INF):
+            rival = best.policy.to_dict() | {"window_start": start, "spare_replace_at": end}
+            assert best.cost_rate <= policies.evaluate(scenario.with_policy(rival)).cost_rate
+
+
+def test_bounds_and_targets():
+    bounds = {"spare_replace_at": [0, 3], "inspections": [0, 4]}
+    best = policies.optimize(plant(bounds=bounds, min_mtbof=150))
+    assert (best.policy.spare_replace_at, best.policy.inspections) == (3, 4)
+    assert best.mtbof >= 150
+    assert len(best.binding) == 3
+
+
+def test_the_window_must_open_before_it_closes():
+    with pytest.raises(policies.InputError, match="window_start: S = 7"):
+        plant({"window_start": 7})
