@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import policies
 from policies.core.laws import with_mean
 from policies.published.cases import cases_in
+from policies.published.check import check
 from policies.scenario import parameter_paths, preset
 
 ROOT = Path(__file__).parent.parent
@@ -56,6 +57,25 @@ def published(file):
         pytest.param(case, reference, id=f"table{case.table}-{case.row}")
         for case, reference in zip(cases_in(file), references, strict=True)
     ]
+
+
+def expected_verdict(case):
+    """What docs/published.md reports for a row."""
+    differs = {"rico-2025": ["10/1"], "lima-2025": ["6/1", "6/13", "7/9", "7/13", "7/17", "9/7"]}
+    if not case.printed.get("cost_rate"):
+        return "not checkable"
+    if f"{case.table}/{case.row}" in differs.get(case.source, []):
+        return "differs"
+    return {"lima-2025": "improved", "aribisala-2023": "differs"}.get(case.source, "agrees")
+
+
+def judged_optimum(case):
+    """A printed row's optimum. The row's verdict is checked here, so that it is found only once."""
+    best = policies.optimize(case.scenario)
+    row = check(case, best)
+    assert row.verdict == expected_verdict(case)
+    assert "no cause" not in row.explanation
+    return best
 
 
 def prints_as(text):

@@ -15,6 +15,7 @@ from tests.support import (
     exponential,
     fixed,
     in_other_units,
+    judged_optimum,
     law,
     laws,
     published,
@@ -39,7 +40,7 @@ def test_published_rows(case, ref):
     at = policies.evaluate(case.scenario)
     assert at.cost_rate == pytest.approx(ref["ref_at_printed"], abs=1e-6)
     # The reference has six decimals, and a simpler policy within one part in a million wins.
-    assert policies.optimize(case.scenario).cost_rate <= ref["ref_best"] * (1 + 1e-6) + 5e-7
+    assert judged_optimum(case).cost_rate <= ref["ref_best"] * (1 + 1e-6) + 5e-7
 
 
 @pytest.mark.parametrize("delay", LAWS)

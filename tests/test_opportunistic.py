@@ -12,6 +12,7 @@ from tests.support import (
     exponential,
     fixed,
     in_other_units,
+    judged_optimum,
     law,
     laws,
     prints_as,
@@ -44,7 +45,7 @@ def test_table_2(case, ref):
         prints_as(printed["cost_rate"]),
         prints_as(printed["mtbof"]),
     )
-    best = policies.optimize(case.scenario)
+    best = judged_optimum(case)
     assert best.cost_rate <= ref["ref_best"] * (1 + 1e-6) + 5e-7
     if printed["T"] != "inf":
         assert best.policy.window_start == pytest.approx(float(printed["S"]), abs=1e-3)
@@ -60,7 +61,7 @@ def test_table_3(case, ref):
     assert policies.evaluate(case.scenario).cost_rate == pytest.approx(
         ref["ref_at_printed"], abs=1e-6
     )
-    best = policies.optimize(case.scenario)
+    best = judged_optimum(case)
     assert best.cost_rate <= ref["ref_best"] + 1e-6
     assert best.cost_rate == prints_as(case.printed["cost_rate"])
     assert best.policy.window_start == pytest.approx(float(case.printed["S"]), abs=1e-3)
@@ -76,6 +77,7 @@ def test_adele_table_5(case, ref):
     assert at.cost_rate == pytest.approx(ref["ref_at_printed"], abs=1e-6)
     if case.printed["cost_rate"]:
         assert at.cost_rate == prints_as(case.printed["cost_rate"])
+    judged_optimum(case)
     for rule, column in (("published", ""), ("first", "_first"), ("each", "_each")):
         best = policies.optimize(case.scenario.with_parameters({"default_rule": rule}))
         assert best.cost_rate == pytest.approx(ref["ref_best" + column], abs=1e-6)

@@ -11,6 +11,7 @@ from tests.support import (
     exponential,
     fixed,
     in_other_units,
+    judged_optimum,
     law,
     published,
     weibull,
@@ -37,7 +38,7 @@ def test_published_rows(case, ref):
     given = case.scenario.with_parameters({"demand_rate": 0.125, "opportunity_rate": 0.254})
     expected = ref["ref_at_printed_table12_rates"]
     assert policies.evaluate(given).cost_rate == pytest.approx(expected, abs=1e-6)
-    best = policies.optimize(case.scenario)
+    best = judged_optimum(case)
     assert best.cost_rate <= ref["ref_best"] * (1 + 1e-6) + 5e-7
     assert best.details["gain_from_joint_planning"] > 0
 

@@ -20,6 +20,7 @@ from tests.support import (
     exponential,
     fixed,
     in_other_units,
+    judged_optimum,
     law,
     prints_as,
     published,
@@ -47,7 +48,7 @@ def test_published_rows(case, ref):
     at = policies.evaluate(case.scenario)
     assert at.cost_rate == pytest.approx(ref["ref_at_printed"], abs=1e-6)
     assert sum(at.outcomes.values()) == pytest.approx(1, abs=1e-8)
-    best = policies.optimize(case.scenario)
+    best = judged_optimum(case)
     assert best.cost_rate <= ref["ref_best"] * 1.0002
     assert policies.evaluate(case.scenario.with_policy(best.policy)).cost_rate == best.cost_rate
 

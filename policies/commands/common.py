@@ -8,12 +8,17 @@ from typing import Annotated, Any
 
 import typer
 
+from policies.core.errors import InputError
 from policies.core.export import Rows, cell, columns_of
 from policies.core.progress import Progress, silent
 from policies.core.units import number
 
 ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A TOML scenario file.")]
 Json = Annotated[bool, typer.Option("--json", help="Print strict JSON and nothing else.")]
+Jobs = Annotated[int | None, typer.Option(help="Processes to use; by default one for each core.")]
+Decimal = Annotated[str | None, typer.Option(help="The decimal mark, if in doubt: point or comma.")]
+DateOrder = Annotated[str | None, typer.Option(help="If in doubt: day-first or month-first.")]
+Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook to read.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 
 
@@ -47,3 +52,14 @@ def progress_bar(label: str) -> Iterator[Progress]:
         return
     with typer.progressbar(length=1000, label=label, file=sys.stderr) as bar:
         yield lambda done: bar.update(round(1000 * done) - bar.pos)
+
+
+def pairs(texts: Iterable[str] | None, option: str) -> dict[str, str]:
+    """The NAME=VALUE arguments of a repeated option."""
+    found = {}
+    for text in texts or ():
+        name, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"write NAME=VALUE (got '{text}')", option)
+        found[name.strip()] = value.strip()
+    return found

@@ -11,11 +11,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from policies.core.laws import Array, Exponential, Fixed, Law, floats
 
-_STEP = 0.2
-_GRID = _STEP * np.arange(-16, 17)
-_NODES = 1 / (1 + np.exp(-np.pi * np.sinh(_GRID)))
-_WEIGHTS = np.cosh(_GRID) / np.cosh(np.pi / 2 * np.sinh(_GRID)) ** 2
-_WEIGHTS /= _WEIGHTS.sum()
+Rule = tuple[Array, Array]
+
+
+def tanh_sinh(step: float, half: int) -> Rule:
+    """2·half + 1 nodes between 0 and 1, and their weights."""
+    grid = step * np.arange(-half, half + 1)
+    weights = np.cosh(grid) / np.cosh(np.pi / 2 * np.sinh(grid)) ** 2
+    return floats(1 / (1 + np.exp(-np.pi * np.sinh(grid)))), floats(weights / weights.sum())
+
+
+_USUAL = tanh_sinh(0.2, 16)
 
 DECAY_KNOTS = np.array([3.0, 12.0, 40.0])
 """Where to cut an integral that holds exp(−x)."""
@@ -30,11 +36,12 @@ class Panels:
     owner: NDArray[np.intp]
     """Which integral each panel belongs to."""
     count: int
+    unit_weights: Array
 
     @property
     def weights(self) -> Array:
         """The weight of each node of `x`."""
-        return floats(self.width[:, None] * _WEIGHTS)
+        return floats(self.width[:, None] * self.unit_weights)
 
     def each(self, values: Array) -> Array:
         """One value per integral, spread so that it lines up with `x`."""
@@ -42,10 +49,12 @@ class Panels:
 
     def total(self, integrand: Array) -> Array:
         """The integrals, given the integrand's values at `x`."""
-        return floats(np.bincount(self.owner, integrand @ _WEIGHTS * self.width, self.count))
+        return floats(
+            np.bincount(self.owner, integrand @ self.unit_weights * self.width, self.count)
+        )
 
 
-def panels(low: Array, high: Array, *cuts: Array) -> Panels:
+def panels(low: Array, high: Array, *cuts: Array, rule: Rule = _USUAL) -> Panels:
     """Nodes for the integrals from each `low` to each finite `high`.
 
     A cut is a 1-D array shared by all the integrals, or a 2-D array with a row for each.
@@ -61,7 +70,8 @@ def panels(low: Array, high: Array, *cuts: Array) -> Panels:
     widths = edges[:, 1:] - edges[:, :-1]
     owner, position = np.nonzero(widths > 0)
     width = widths[owner, position]
-    return Panels(edges[owner, position, None] + width[:, None] * _NODES, width, owner, len(low))
+    x = edges[owner, position, None] + width[:, None] * rule[0]
+    return Panels(x, width, owner, len(low), rule[1])
 
 
 def decayed(rate: float, span: ArrayLike) -> Array:

@@ -17,7 +17,8 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain dictionaries, lists, strings and numbers. "Never" is `math.inf`."""
-        return {item.name: _plain(getattr(self, item.name)) for item in fields(self)}
+        names = [item.name for item in fields(self) if not item.name.startswith("_")]
+        return {name: _plain(getattr(self, name)) for name in names}
 
 
 def _plain(value: Any) -> Any:

@@ -9,8 +9,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
+from policies.core.errors import InputError, suggest
+from policies.models.sources import SOURCES
 from policies.scenario import Scenario, load, preset
 
 Printed = Mapping[str, str]
@@ -20,6 +22,7 @@ Printed = Mapping[str, str]
 class Case:
     """One row of a printed table."""
 
+    file: str
     source: str
     table: str
     row: str
@@ -136,25 +139,59 @@ def _aribisala(row: Printed) -> dict[str, Any]:
     return data | {"policy": {**_schedule(row["K"], row["D"], row["M"]), **spare}}
 
 
-# File name: source, table number where the rows do not carry one, and how to read a row.
-FILES: dict[str, tuple[str, str, Callable[[Printed], dict[str, Any]]]] = {
-    "alotaibi-2023-table2": ("alotaibi-2023", "2", _alotaibi_random),
-    "alotaibi-2023-table3": ("alotaibi-2023", "3", _alotaibi_fixed),
-    "adele-2025-table5": ("adele-2025", "5", _adele),
-    "rico-2025-tables3-11": ("rico-2025", "", _rico),
-    "lima-2025-tables4-9": ("lima-2025", "", _lima),
-    "aribisala-2023-table13": ("aribisala-2023", "13", _aribisala),
+def _monitored(row: Printed) -> dict[str, Any]:
+    """The thesis does not print its learned rule, so the first warning stands in for it."""
+    base = preset("condition")
+    parameters = base.parameters.faster(float(row["speed"])).to_dict()
+    for item in parameters["indicators"]:
+        item |= {key: round(item[key], 9) for key in ("drift", "volatility")}
+    policy = {"stop_above": [item["warning"] for item in parameters["indicators"]]}
+    return base.to_dict() | {"parameters": parameters, "policy": policy}
+
+
+class Table(NamedTuple):
+    """How to read one file."""
+
+    source: str
+    number: str
+    """The table's number, where the rows do not carry their own."""
+    read: Callable[[Printed], dict[str, Any]]
+    decisions: tuple[str, ...]
+    """The columns that hold the printed policy."""
+
+
+FILES = {
+    "alotaibi-2023-table2": Table("alotaibi-2023", "2", _alotaibi_random, ("S", "T")),
+    "alotaibi-2023-table3": Table("alotaibi-2023", "3", _alotaibi_fixed, ("S", "T")),
+    "adele-2025-table5": Table("adele-2025", "5", _adele, ("S", "T")),
+    "rico-2025-tables3-11": Table("rico-2025", "", _rico, ("K", "delta", "T")),
+    "lima-2025-tables4-9": Table("lima-2025", "", _lima, ("times", "teams", "T")),
+    "aribisala-2023-table13": Table("aribisala-2023", "13", _aribisala, ("K", "D", "M", "S", "T")),
+    "aribisala-2023-tables9-10": Table("aribisala-2023", "", _monitored, ()),
 }
 
 
 @cache
 def cases_in(file: str) -> tuple[Case, ...]:
     """The rows of one of `FILES`."""
-    source, number, read = FILES[file]
+    source, number, read, _ = FILES[file]
     text = (files("policies.published") / "tables" / f"{file}.csv").read_text("utf-8")
     cases = []
     for printed in csv.DictReader(text.splitlines()):
         table, row = printed.get("table", number), printed.get("row") or printed["case"]
         scenario = load({**read(printed), "name": f"{source}, Table {table}, row {row}"})
-        cases.append(Case(source, table, row, printed, scenario))
+        cases.append(Case(file, source, table, row, printed, scenario))
     return tuple(cases)
+
+
+def cases_of(source: str | None = None) -> list[Case]:
+    """The rows of one source, or of all five."""
+    if source is not None and source not in SOURCES:
+        raise InputError(f"'{source}' is unknown; {suggest(source, SOURCES)}", "source")
+    wanted = (file for file, table in FILES.items() if source in (None, table.source))
+    return [case for file in wanted for case in cases_in(file)]
+
+
+def case_at(source: str, table: str, row: str) -> Case:
+    """One row."""
+    return next(case for case in cases_of(source) if (case.table, case.row) == (table, row))

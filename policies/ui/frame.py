@@ -9,7 +9,7 @@ from streamlit.errors import StreamlitAPIException
 
 from policies.models import MODELS
 
-TOOLS: dict[str, str] = {}
+TOOLS = {"published": "Published results"}
 """Page name and label of everything that is not a policy."""
 
 

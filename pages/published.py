@@ -1,0 +1,10 @@
+"""Every table and figure of the five sources, recomputed."""
+
+from policies.ui import frame
+from policies.ui.published import published_page
+
+frame.start(
+    "Published results",
+    "Each printed number is recomputed here, and any row opens in the calculator.",
+)
+published_page()
