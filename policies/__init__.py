@@ -4,22 +4,44 @@
 >>> policies.optimize(scenario).cost_rate
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from policies.analysis.sensitivity import sweep, tornado, tradeoff
 from policies.core.errors import InputError
 from policies.core.results import Evaluation, Optimum, Simulation
 from policies.engine import comparators, evaluate, optimize, simulate
+from policies.published.check import reproduce
+from policies.records.experience import from_experience
 from policies.scenario import Scenario, load
+
+if TYPE_CHECKING:
+    from policies.records.fitting import Fit, fit
+
+# These need pandas, which would double the time that importing takes.
+_LATER = {"Fit": "records.fitting", "fit": "records.fitting"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _LATER:
+        raise AttributeError(f"module 'policies' has no attribute '{name}'")
+    return getattr(import_module(f"policies.{_LATER[name]}"), name)
+
 
 __all__ = [
     "Evaluation",
+    "Fit",
     "InputError",
     "Optimum",
     "Scenario",
     "Simulation",
     "comparators",
     "evaluate",
+    "fit",
+    "from_experience",
     "load",
     "optimize",
+    "reproduce",
     "simulate",
     "sweep",
     "tornado",

@@ -4,8 +4,12 @@ import sys
 
 import typer
 
-from policies.commands import serve, solve
-from policies.core.errors import InputError
+from policies.commands import records, reproduce, serve, solve
+from policies.core.errors import InputError, Problem
+
+# An error about an argument of the API is shown under the name of its option.
+_OPTIONS = {"decimal", "date_order", "sheet", "unit", "warning_time", "cycles", "seed", "jobs"}
+_RENAMED = {"columns": "--column", "events": "--event"}
 
 app = typer.Typer(
     help="When to inspect and when to replace equipment.",
@@ -14,7 +18,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (serve.app, solve.evaluate, solve.optimize, solve.simulate, solve.sweep):
+for command in (
+    serve.app,
+    solve.evaluate,
+    solve.optimize,
+    solve.simulate,
+    solve.sweep,
+    reproduce.reproduce,
+    records.fit,
+):
     app.command()(command)
 
 
@@ -25,7 +37,9 @@ def main() -> None:
     try:
         app(prog_name="wellkept")
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        for field, message in error.problems:
+            option = f"--{field.replace('_', '-')}" if field in _OPTIONS else field
+            print(f"Error: {Problem(_RENAMED.get(field, option), message)}", file=sys.stderr)
         sys.exit(2)
 
 

@@ -1,0 +1,1 @@
+"""Reading users' tables, and fitting distributions to their records."""

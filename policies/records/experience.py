@@ -1,0 +1,69 @@
+"""Laws from a manager's experience, where there are no records."""
+
+import math
+from typing import Annotated, Any, Self
+
+from pydantic import model_validator
+
+from policies.core.errors import InputError
+from policies.core.laws import Exponential, Fixed, Weibull
+from policies.core.schema import About, NonNegative, Positive, Struct, parse
+
+
+class Experience(Struct):
+    typical_life: Annotated[
+        Positive,
+        About(
+            "By what age have half developed a defect?",
+            "The typical life: the median time until there is something to find.",
+            unit="time",
+        ),
+    ]
+    one_in_ten: Annotated[
+        Positive,
+        About(
+            "By what age has one in ten developed a defect?",
+            "The closer this is to the typical life, the more predictable the wear.",
+            unit="time",
+        ),
+    ]
+    warning_time: Annotated[
+        NonNegative,
+        About(
+            "How long does it usually keep working with a defect?",
+            "The average time from the first sign to the failure; 0 if failures give no warning.",
+            unit="time",
+        ),
+    ]
+
+    @property
+    def shape(self) -> float:
+        """That of the Weibull through the two ages."""
+        return math.log(math.log(0.5) / math.log(0.9)) / math.log(
+            self.typical_life / self.one_in_ten
+        )
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not 1e-8 < self.one_in_ten / self.typical_life < 0.99:
+            raise InputError(
+                f"must be less than the typical life, {self.typical_life:g}, by at least 1%, and "
+                f"not vanishingly small (got {self.one_in_ten:g})",
+                "one_in_ten",
+            )
+        return self
+
+
+def from_experience(
+    *, typical_life: float, one_in_ten: float, warning_time: float
+) -> dict[str, dict[str, Any]]:
+    """`defect` and `delay` in scenario form, from three plain answers.
+
+    Half of the components have a defect by `typical_life` and a tenth by `one_in_ten`, which fixes
+    a Weibull. The delay is exponential, with mean `warning_time`.
+    """
+    values = {"typical_life": typical_life, "one_in_ten": one_in_ten, "warning_time": warning_time}
+    answers = parse(Experience, values)
+    scale = answers.typical_life / math.log(2) ** (1 / answers.shape)
+    delay = Exponential(mean=answers.warning_time) if answers.warning_time else Fixed(value=0)
+    return {"defect": Weibull(scale=scale, shape=answers.shape).to_dict(), "delay": delay.to_dict()}
