@@ -28,3 +28,15 @@ for first in range(0, len(models), 3):
         with column:
             st.markdown(model.situation)
             frame.link(model.name, f"**{model.title}**", ":material/arrow_forward:")
+
+st.subheader("Or start from what you have", anchor=False)
+uses = {
+    "estimate": "A log of inspections and breakdowns, or only experience.",
+    "compare": "One asset, and a choice to justify with a budget and a report.",
+    "fleet": "A register of many assets, each needing its own plan.",
+    "published": "A number in one of the five papers that you want to check.",
+}
+for column, (name, use) in zip(st.columns(4, border=True), uses.items(), strict=True):
+    with column:
+        st.markdown(use)
+        frame.link(name, f"**{frame.TOOLS[name]}**", ":material/arrow_forward:")

@@ -7,7 +7,10 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from policies.analysis.budget import Budget, budget
+from policies.analysis.comparison import Comparison, compare
 from policies.analysis.sensitivity import sweep, tornado, tradeoff
+from policies.analysis.uncertainty import Uncertainty, uncertainty
 from policies.core.errors import InputError
 from policies.core.results import Evaluation, Optimum, Simulation
 from policies.engine import comparators, evaluate, optimize, simulate
@@ -16,10 +19,16 @@ from policies.records.experience import from_experience
 from policies.scenario import Scenario, load
 
 if TYPE_CHECKING:
+    from policies.analysis.fleet import FleetPlan, fleet
     from policies.records.fitting import Fit, fit
 
 # These need pandas, which would double the time that importing takes.
-_LATER = {"Fit": "records.fitting", "fit": "records.fitting"}
+_LATER = {
+    "Fit": "records.fitting",
+    "fit": "records.fitting",
+    "FleetPlan": "analysis.fleet",
+    "fleet": "analysis.fleet",
+}
 
 
 def __getattr__(name: str) -> object:
@@ -29,15 +38,22 @@ def __getattr__(name: str) -> object:
 
 
 __all__ = [
+    "Budget",
+    "Comparison",
     "Evaluation",
     "Fit",
+    "FleetPlan",
     "InputError",
     "Optimum",
     "Scenario",
     "Simulation",
+    "Uncertainty",
+    "budget",
     "comparators",
+    "compare",
     "evaluate",
     "fit",
+    "fleet",
     "from_experience",
     "load",
     "optimize",
@@ -46,4 +62,5 @@ __all__ = [
     "sweep",
     "tornado",
     "tradeoff",
+    "uncertainty",
 ]

@@ -4,12 +4,15 @@ import sys
 
 import typer
 
-from policies.commands import records, reproduce, serve, solve
+from policies.commands import compare, fleet, records, reproduce, serve, solve
 from policies.core.errors import InputError, Problem
 
 # An error about an argument of the API is shown under the name of its option.
-_OPTIONS = {"decimal", "date_order", "sheet", "unit", "warning_time", "cycles", "seed", "jobs"}
-_RENAMED = {"columns": "--column", "events": "--event"}
+_OPTIONS = {
+    *("decimal", "date_order", "sheet", "unit", "warning_time", "cycles", "seed", "jobs"),
+    *("scheduler", "draws", "years", "assets", "ages", "discount_rate", "units_per_year"),
+}
+_RENAMED = {"columns": "--column", "events": "--event", "ranges": "--range"}
 
 app = typer.Typer(
     help="When to inspect and when to replace equipment.",
@@ -26,6 +29,8 @@ for command in (
     solve.sweep,
     reproduce.reproduce,
     records.fit,
+    compare.compare,
+    fleet.fleet,
 ):
     app.command()(command)
 

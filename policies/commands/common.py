@@ -16,6 +16,10 @@ from policies.core.units import number
 ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A TOML scenario file.")]
 Json = Annotated[bool, typer.Option("--json", help="Print strict JSON and nothing else.")]
 Jobs = Annotated[int | None, typer.Option(help="Processes to use; by default one for each core.")]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option("--column", help="OURS=THEIRS, such as asset=Tag. Repeat it for each column."),
+]
 Decimal = Annotated[str | None, typer.Option(help="The decimal mark, if in doubt: point or comma.")]
 DateOrder = Annotated[str | None, typer.Option(help="If in doubt: day-first or month-first.")]
 Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook to read.")]

@@ -7,6 +7,7 @@ import typer
 
 import policies
 from policies.commands.common import (
+    Columns,
     DateOrder,
     Decimal,
     Json,
@@ -20,10 +21,18 @@ from policies.core.laws import Law
 from policies.core.results import to_json
 from policies.core.units import Units, number
 
-Columns = Annotated[
-    list[str] | None,
-    typer.Option("--column", help="OURS=THEIRS, such as asset=Tag. Repeat it for each column."),
+DefectLaw = Annotated[
+    str | None,
+    typer.Option(
+        help="weibull (the default), exponential, gamma, lognormal, weibull_mixture or best."
+    ),
 ]
+DelayLaw = Annotated[
+    str | None,
+    typer.Option(help="exponential (the default), weibull, gamma, lognormal, best or none."),
+]
+Shape = Annotated[float | None, typer.Option(help="Fix the Weibull shape.")]
+WarningTime = Annotated[float | None, typer.Option(help="Fix the mean warning time.")]
 Events = Annotated[
     list[str] | None,
     typer.Option("--event", help="THEIRS=OURS, such as broke=failure. Repeat it for each word."),
@@ -32,21 +41,13 @@ Events = Annotated[
 
 def fit(
     records: Annotated[Path, typer.Argument(help="An event log or a table of lives: CSV or xlsx.")],
-    defect: Annotated[
-        str | None,
-        typer.Option(
-            help="weibull (the default), exponential, gamma, lognormal, weibull_mixture or best."
-        ),
-    ] = None,
-    delay: Annotated[
-        str | None,
-        typer.Option(help="exponential (the default), weibull, gamma, lognormal, best or none."),
-    ] = None,
+    defect: DefectLaw = None,
+    delay: DelayLaw = None,
     unit: Annotated[
         str | None, typer.Option(help="The time unit. Dates are turned into years by default.")
     ] = None,
-    shape: Annotated[float | None, typer.Option(help="Fix the Weibull shape.")] = None,
-    warning_time: Annotated[float | None, typer.Option(help="Fix the mean warning time.")] = None,
+    shape: Shape = None,
+    warning_time: WarningTime = None,
     column: Columns = None,
     event: Events = None,
     decimal: Decimal = None,

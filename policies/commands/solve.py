@@ -100,7 +100,7 @@ def sweep(
     if len(axes) < len(vary):
         raise InputError("names the same parameter twice", "--vary")
     if out:
-        check_writable(out)
+        check_writable(out, inputs=[scenario])
     with progress_bar("Optimising") as progress:
         rows = policies.sweep(problem, axes, progress=progress)
     if out:

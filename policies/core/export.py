@@ -21,6 +21,41 @@ def cell(value: Any) -> Any:
     return None if isinstance(value, float) and math.isnan(value) else value
 
 
+def to_xlsx(sheets: Mapping[str, Rows]) -> bytes:
+    """A workbook with a sheet for each table. Text is stored as text, and never as a formula."""
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    def stored(value: Any, bold: bool = False) -> Any:
+        if isinstance(value, float) and math.isinf(value):
+            value = "never" if value > 0 else None
+        if not isinstance(value, str):
+            return value
+        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
+        text.data_type = "s"
+        if bold:
+            text.font = Font(bold=True)
+        return text
+
+    book = openpyxl.Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet, columns = book.create_sheet(title), columns_of(rows)
+        sheet.freeze_panes = "A2"
+        for position, key in enumerate(columns, 1):
+            texts = [key, *(row[key] for row in rows[:50] if isinstance(row.get(key), str))]
+            width = min(max(10, *map(len, texts)) + 2, 70)
+            sheet.column_dimensions[get_column_letter(position)].width = width
+        sheet.append([stored(key, bold=True) for key in columns])
+        for row in rows:
+            sheet.append([stored(cell(row.get(key))) for key in columns])
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
 def to_csv(rows: Rows) -> bytes:
     """CSV in UTF-8. Text that could be read as a formula gets a leading apostrophe."""
 

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+from collections.abc import Iterable
 from pathlib import Path
 
 from policies.core.errors import InputError
@@ -25,8 +26,10 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
     return data
 
 
-def check_writable(path: Path) -> None:
-    """Refuse, before any long work, a destination that cannot be written."""
+def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse, before any long work, a destination that cannot be written or is an input."""
+    if path.exists() and any(item.exists() and path.samefile(item) for item in inputs):
+        raise InputError(f"cannot write {path}: it is one of the input files")
     if path.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")
     if not path.parent.is_dir():

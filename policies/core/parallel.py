@@ -1,8 +1,10 @@
-"""Running independent jobs on the machine's cores."""
+"""Running independent jobs on the machine's cores, or on a cluster."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from importlib.util import find_spec
+from typing import Any, TypeVar
 
+from policies.core.errors import InputError
 from policies.core.schema import check_whole
 
 T = TypeVar("T")
@@ -22,3 +24,27 @@ def in_parallel(work: Callable[[T], R], items: Sequence[T], jobs: int | None) ->
     with joblib.parallel_config("loky", inner_max_num_threads=1, idle_worker_timeout=20):
         results = joblib.Parallel(count, return_as="generator")(map(joblib.delayed(work), items))
     yield from results
+
+
+def on_cluster(work: Callable[[T], R], items: Sequence[T], scheduler: str) -> Iterator[R]:
+    """The result for each item, in order, from the workers of a Dask scheduler."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            'this needs Dask; in the checkout, run pip install ".[cluster]"', "scheduler"
+        ) from None
+    dask: Any = distributed
+    try:
+        client = dask.Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot connect to '{scheduler:.200}': {error}", "scheduler") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=120)
+        except TimeoutError:
+            raise InputError("no worker joined within two minutes", "scheduler") from None
+        if not all(client.run(lambda: find_spec("policies") is not None).values()):
+            raise InputError("every worker needs Wellkept installed", "scheduler")
+        for future in client.map(work, items, pure=False):
+            yield future.result()

@@ -1,5 +1,6 @@
 """What evaluating, optimising and simulating a policy return."""
 
+import datetime
 import json
 import math
 from collections.abc import Iterable, Mapping
@@ -104,6 +105,8 @@ def to_json(data: Any) -> str:
             return {key: strict(item) for key, item in value.items()}
         if isinstance(value, list):
             return [strict(item) for item in value]
+        if isinstance(value, datetime.date):
+            return value.isoformat()
         if isinstance(value, float) and not math.isfinite(value):
             return None if math.isnan(value) else "Infinity" if value > 0 else "-Infinity"
         return value

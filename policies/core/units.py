@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from policies.core.errors import InputError
 from policies.core.schema import About
 
 PER_YEAR = {
@@ -62,6 +63,12 @@ class Units:
     def per_year(self) -> float | None:
         """How many time units make a year, if the unit is a calendar one."""
         return PER_YEAR.get(self.singular)
+
+    def year(self, given: float | None = None) -> float | None:
+        """The length of a year in time units: as given, or else by the calendar, if that can."""
+        if given is not None and not 1e-6 <= given <= 1e12:
+            raise InputError(f"must be greater than 0 (got {given!r})", "units_per_year")
+        return given or self.per_year
 
     def duration(self, value: float, digits: int = 3) -> str:
         """A time in the scenario's unit."""

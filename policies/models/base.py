@@ -21,6 +21,7 @@ P = TypeVar("P", bound=Struct)
 D = TypeVar("D", bound=Struct)
 
 RUN_TO_FAILURE = "Run to failure"
+PERIODIC = "Periodic inspection"
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class Model(ABC, Generic[P, D]):
     """The key of the work it comes from, in `sources.SOURCES`."""
     explanation: ClassVar[str]
     """Assumptions and formulas, as Markdown."""
+    assumptions: ClassVar[str]
+    """What a manager should check against their own asset, in plain text."""
     presets: ClassVar[Mapping[str, Mapping[str, Any]]]
     """Scenarios by name, without `format`, `model` and `name`. The paper's base case is first."""
     details: ClassVar[Mapping[str, About]] = {}
@@ -59,6 +62,15 @@ class Model(ABC, Generic[P, D]):
     methods: ClassVar[Mapping[str, str]] = {}
     """Where there is a choice of optimiser: each one's name and description, the default first."""
     time_axis: ClassVar[str] = "Age since the last replacement"
+    subject: ClassVar[str] = "one component that is inspected"
+    """What the costs cover. Only policies with the same subject can be compared."""
+    effects: ClassVar[Mapping[str, str]] = {}
+    """Parameters that are facts about the asset, each with the parameter that it acts on.
+
+    Unless such a fact is 0, a model that has the second but ignores the first is not compared.
+    """
+    gap_limit: ClassVar[str | None] = None
+    """The decision whose upper bound means "never go longer than this without a look"."""
 
     parameters: type[P]
     policy: type[D]
@@ -101,6 +113,25 @@ class Model(ABC, Generic[P, D]):
 
     def check(self, parameters: P, policy: D) -> None:
         """Raise `InputError` if the policy does not fit the parameters."""
+
+    def operable(self, parameters: P) -> tuple[P, list[str]]:
+        """The nearest parameters that could be worked to in practice, and what was changed."""
+        return parameters, []
+
+    def longest_gap(self, policy: D) -> float:
+        """The longest that a component can go with neither an inspection nor a replacement."""
+        return math.inf
+
+    def gap_bounds(self, limit: float) -> list[dict[str, tuple[float, float]]]:
+        """Sets of bounds to search within for a policy whose `longest_gap` meets a limit."""
+        return [{self.gap_limit: (0.0, limit)}] if self.gap_limit else [{}]
+
+    def due(self, policy: D, installed: float | None, seen: float) -> dict[str, float]:
+        """When each next action falls due, by name, on the clock of the two arguments.
+
+        `seen` is the last inspection, or the installation if that is later.
+        """
+        return {}
 
     def decisions(self, parameters: P) -> dict[str, About]:
         """The numbers that sum a policy up. These can be bounded, swept and charted."""

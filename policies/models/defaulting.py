@@ -90,6 +90,7 @@ class Defaulting(WindowModel[DefaultingParameters]):
     situation = "Crews pass nearby, but sometimes do not carry out the inspection."
     source = "adele-2025"
     parameters = DefaultingParameters
+    effects: ClassVar[Mapping[str, str]] = {"default_probability": "opportunity_rate"}
     details: ClassVar[Mapping[str, About]] = {
         "cost_of_ignoring_defaults": About(
             "Cost of ignoring missed visits",
@@ -97,6 +98,10 @@ class Defaulting(WindowModel[DefaultingParameters]):
             unit="percent",
         ),
     }
+    assumptions = (
+        "Nearby visits come at random, and a missed one costs nothing. A crew that is sent always"
+        " inspects. An inspection finds every defect, raises no false alarm and takes no time."
+    )
     explanation = r"""
 This is opportunistic inspection, except that a nearby visit is missed (a default) with probability
 $p$, at no cost. The inspection at $T$ always happens. What follows a miss depends on the rule:
@@ -134,6 +139,15 @@ The dissertation's $\mu_X$, $\mu_H$ and $\mu_Z$ are rates. Here the two times ar
             return tallier(p, rate, miss)
         mean = p.defect.average
         return lambda start, end, _: one_gap_as_published(mean, p.delay, rate, miss, start, end)
+
+    def operable(self, parameters: DefaultingParameters) -> tuple[DefaultingParameters, list[str]]:
+        if parameters.default_rule != "published":
+            return parameters, []
+        note = (
+            "Nobody could operate the published rule for missed visits, so the crew is taken to "
+            "wait after a miss until one is sent."
+        )
+        return parameters.model_copy(update={"default_rule": "first"}), [note]
 
     def optimize(self, parameters: DefaultingParameters, limits: Limits) -> Optimum[Window]:
         best = super().optimize(parameters, limits)

@@ -13,8 +13,8 @@ from policies.core.errors import InputError
 from policies.core.parallel import in_parallel
 from policies.core.progress import Progress, silent
 from policies.core.results import Evaluation, Result
-from policies.models.base import RUN_TO_FAILURE
-from policies.models.opportunistic.model import PERIODIC, PURE
+from policies.models.base import PERIODIC, RUN_TO_FAILURE
+from policies.models.opportunistic.model import PURE
 from policies.published.cases import FILES, Case, Printed, cases_of
 from policies.published.remarks import explanation
 from policies.scenario import Scenario

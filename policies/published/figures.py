@@ -12,9 +12,9 @@ from policies.analysis.plots import count_plots
 from policies.analysis.rows import Row, saving
 from policies.core.plots import Plot
 from policies.core.progress import Progress, silent
-from policies.models.base import RUN_TO_FAILURE
-from policies.models.hybrid.model import AGE_REPLACEMENT, INSPECTION_ALONE
-from policies.models.opportunistic.model import PERIODIC, PURE
+from policies.models.base import PERIODIC, RUN_TO_FAILURE
+from policies.models.hybrid.model import AGE_REPLACEMENT
+from policies.models.opportunistic.model import PURE
 from policies.published import drawing
 from policies.published.cases import case_at
 from policies.published.drawing import UNCHANGED, Axis, Changes, Drawing, Line, Panel, Sweep
@@ -188,9 +188,7 @@ _ADELE: list[tuple[str, Drawing]] = [
 ]
 
 _RUNNING = _axis("Running cost, cDN = cDC", 0, 5, 11, "cost_defective_wear", "cost_defective_shock")
-_POLICIES = _versus(
-    "{K, Δ, T} policy", "cost_rate", INSPECTION_ALONE, AGE_REPLACEMENT, RUN_TO_FAILURE
-)
+_POLICIES = _versus("{K, Δ, T} policy", "cost_rate", PERIODIC, AGE_REPLACEMENT, RUN_TO_FAILURE)
 _RICO: list[tuple[str, Drawing]] = [
     ("The cost-rate against the running cost", _plain(_RUNNING, _COST, "cost_rate")),
     ("The number of inspections against the running cost", _plain(_RUNNING, "K", "inspections")),

@@ -13,10 +13,12 @@ from policies.core.laws import Array, Fixed, Law, Weibull
 from policies.core.progress import Progress, silent
 from policies.core.results import Result
 from policies.core.schema import parse
+from policies.records.carry import carried
 from policies.records.estimate import NO_DELAY, Family
 from policies.records.lives import DEFECT, FAILURE, Lives, read_lives
 from policies.records.ranking import BEST, DEFECT_LAWS, DELAY_LAWS, Candidate, Ranking
 from policies.records.table import File
+from policies.scenario import Scenario, Source, load
 
 _FEW = 20
 
@@ -41,6 +43,15 @@ class Fit(Result):
     _spread: "tuple[Family, Array, Array, float] | None" = field(
         default=None, repr=False, compare=False
     )
+
+    @property
+    def has_spread(self) -> bool:
+        """False for the mere bound that records with no failures give."""
+        return self._spread is not None
+
+    def apply(self, scenario: Source) -> Scenario:
+        """The scenario with these laws in place of its own, converted to its unit of time."""
+        return load(carried(load(scenario).to_dict(), (self.defect, self.delay), self.time_unit))
 
 
 def plausible_laws(fitted: Fit, count: int, rng: np.random.Generator) -> list[tuple[Law, Law]]:

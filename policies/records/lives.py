@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from policies.core.errors import InputError, Problem, suggest
 from policies.core.laws import Array, floats
 from policies.core.units import PER_YEAR, Units
-from policies.records.table import OVERFLOW, File, Table, key, name_rows, read_table
+from policies.records.table import OVERFLOW, File, Table, key, name_rows, read_table, without_unit
 from policies.records.values import blank, dates, numbers
 
 EVENTS = ("good", "defect", "failure", "replaced", "running", "installed")
@@ -91,7 +91,7 @@ def guess_columns(table: Table, given: Mapping[str, str] | None = None) -> dict[
             raise InputError(f"there is no column '{header}'; {hint}", "columns")
         found[role] = match
     for role in COLUMNS:
-        with_unit = [c for c in map(str, table.cells) if key(c.partition("(")[0]) == role]
+        with_unit = [c for c in map(str, table.cells) if without_unit(c) == role]
         match = table.find(role) or (with_unit[0] if len(with_unit) == 1 else None)
         if role not in found and match and match not in found.values():
             found[role] = match

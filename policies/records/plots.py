@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from policies.core.laws import Array
+from policies.core.laws import Array, Law
 from policies.core.plots import Plot, Series
 from policies.core.units import Units
 from policies.records.fitting import Fit, plausible_laws
@@ -41,3 +41,10 @@ def fit_plot(lives: Lives, fitted: Fit) -> Plot:
         series.append(Series("95% band", [*ages, *ages[::-1]], [*low, *high[::-1]], "band", 0))
     share_title = "Failed (%)" if plain else "With a defect (%)"
     return Plot(f"Age ({Units(lives.time_unit).plural})", share_title, series)
+
+
+def law_plot(defect: Law, units: Units) -> Plot:
+    """The share with a defect by each age."""
+    ages = np.linspace(0, defect.quantile(0.99), 200)
+    series = [Series("", ages, 100 * defect.cdf(ages))]
+    return Plot(f"Age ({units.plural})", "With a defect (%)", series)

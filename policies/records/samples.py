@@ -7,6 +7,7 @@ import numpy as np
 
 from policies.core.export import to_csv
 from policies.core.laws import Exponential, Law, Weibull
+from policies.scenario import Scenario, parameter_paths
 
 LOG_TEMPLATE = b"""asset,date,event
 Pump 1,2019-03-14,installed
@@ -59,3 +60,19 @@ def example_log() -> bytes:
             for row in simulated_log(*EXAMPLE_LAWS, assets=40, span=12, interval=1, seed=0)
         ]
     )
+
+
+def example_register(scenario: Scenario, assets: int = 12) -> bytes:
+    """A simulated register that varies a scenario's costs and life, as CSV."""
+    rng, known = np.random.default_rng(0), parameter_paths(scenario)
+    wanted = ("cost_failure", "cost_inspection", "opportunity_rate", "defect.mean", "defect.scale")
+    paths = [path for path in wanted if path in known and known[path][1]]
+    rows = []
+    for number in range(1, assets + 1):
+        values = {p: float(f"{known[p][1] * rng.lognormal(0, 0.35):.2g}") for p in paths}
+        seen = datetime.date(2026, 11, 30) - datetime.timedelta(int(rng.integers(150)))
+        dates = {"installed": seen - datetime.timedelta(int(rng.integers(60, 500)))}
+        rows.append(
+            {"asset": f"Simulated pump {number}", **values, **dates, "last_inspection": seen}
+        )
+    return to_csv(rows)

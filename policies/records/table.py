@@ -62,6 +62,11 @@ def _untagged(header: str) -> str:
     return header.partition(" #")[0] if re.search(r" #\d+$", header) else header
 
 
+def without_unit(header: str) -> str:
+    """The `key` of a header such as "Age (years)"."""
+    return key(header.partition("(")[0])
+
+
 def name_rows(rows: Iterable[int]) -> str:
     """Row numbers in words, shortened if there are many."""
     numbers = [str(number) for number in sorted(set(rows))]
@@ -72,7 +77,9 @@ def name_rows(rows: Iterable[int]) -> str:
     return f"rows {', '.join(numbers[:-1])} and {numbers[-1]}"
 
 
-def read_table(file: File, expected: Collection[str] = (), sheet: str | None = None) -> Table:
+def read_table(
+    file: File, expected: Collection[str] = (), sheet: str | None = None, max_rows: int = MAX_ROWS
+) -> Table:
     """Read a file from its path or its bytes. `expected` headers help to find the header row."""
     data = file if isinstance(file, bytes) else read_bytes(file, MAX_BYTES)
     check_size(len(data), MAX_BYTES)
@@ -80,8 +87,8 @@ def read_table(file: File, expected: Collection[str] = (), sheet: str | None = N
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old or a password-protected workbook; save it as xlsx or CSV")
     if not data.startswith(b"PK\x03\x04"):
-        return _from_text(decode(data), wanted)
-    limits = (MAX_BYTES, MAX_ROWS, MAX_COLUMNS, MAX_CELLS // 4)
+        return _from_text(decode(data), wanted, max_rows)
+    limits = (MAX_BYTES, max_rows, MAX_COLUMNS, MAX_CELLS // 4)
     text, typed = sheet_cells(data, sheet, lambda head: _header(head, wanted)[0][0], *limits)
     return _from_cells(text, wanted, "", typed)
 
@@ -93,14 +100,14 @@ def _header(head: Sequence[Sequence[str]], wanted: set[str]) -> tuple[tuple[int,
     if not widths:
         return (0, 0), 0
     usual, rows = max(widths.items(), key=lambda item: (item[0] > 1, item[1], item[0]))
-    known = [len({key(cell.partition("(")[0]) for cell in row} & wanted) for row in head]
+    known = [len(set(map(without_unit, row)) & wanted) for row in head]
     best = max(range(len(head)), key=lambda i: (known[i], filled[i] >= usual, -i))
     return (known[best], rows * (usual > 1)), best
 
 
-def _from_text(text: str, wanted: set[str]) -> Table:
-    if text.count("\n") > MAX_ROWS:
-        raise InputError(f"the table has more rows than the limit of {MAX_ROWS:,}")
+def _from_text(text: str, wanted: set[str], max_rows: int) -> Table:
+    if text.count("\n") > max_rows:
+        raise InputError(f"the table has more rows than the limit of {max_rows:,}", "rows")
     lines = text[:500_000].split("\n")[: 4 * _HEAD]
     try:
         heads = {d: list(csv.reader(lines, delimiter=d, skipinitialspace=True)) for d in "\t;,| "}

@@ -54,7 +54,11 @@ def sheet_cells(
                 width = max(width, len(row))
                 texts.append([_text(value) for value in row])
                 typed.append([isinstance(value, int | float) for value in row])
-                if width > max_columns or len(texts) > max_rows or width * len(texts) > max_cells:
+                if len(texts) > max_rows:
+                    raise InputError(
+                        f"the sheet has more rows than the limit of {max_rows:,}", "rows"
+                    )
+                if width > max_columns or width * len(texts) > max_cells:
                     raise InputError(
                         f"a sheet may have {max_columns} columns and {max_cells:,} cells at most"
                     )

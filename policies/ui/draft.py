@@ -7,12 +7,14 @@ import streamlit as st
 
 from policies.core.errors import InputError
 from policies.links import from_token
-from policies.scenario import Scenario, preset
+from policies.scenario import Scenario, load, preset
 from policies.ui.frame import page_file
 from policies.ui.text import literal
 
 LINK = "s"
 """The query parameter that holds a scenario."""
+FIT = "estimate.fit"
+"""Where the session keeps the fit whose laws were last carried to a policy page."""
 
 
 @dataclass
@@ -25,8 +27,17 @@ class Draft:
     """The preset, file or link that it started from."""
     edition: int = 0
     """Part of every widget's key, so that a newly loaded scenario gets new widgets."""
+    hint: str = ""
+    """What to tell the visitor about where these inputs came from."""
     suggestion: dict[str, Any] = field(default_factory=dict)
     """The latest optimum, from which today's policy starts when there is none."""
+
+    def is_of(self, scenario: Scenario) -> bool:
+        """Whether the inputs are still just those of a scenario."""
+        try:
+            return load(self.data) == scenario
+        except InputError:
+            return False
 
     def key(self, name: str) -> str:
         """A widget key that belongs to this edition."""
@@ -47,10 +58,11 @@ def draft_of(model: str) -> Draft:
     return drafts()[model]
 
 
-def adopt(data: dict[str, Any], origin: str) -> None:
+def adopt(data: dict[str, Any], origin: str, hint: str = "") -> None:
     """Make a scenario's mapping the draft of its model's page."""
     old = drafts().pop(data["model"], None)
-    drafts()[data["model"]] = Draft(data["model"], data, origin, old.edition + 1 if old else 0)
+    edition = old.edition + 1 if old else 0
+    drafts()[data["model"]] = Draft(data["model"], data, origin, edition, hint)
 
 
 def open_page(scenario: Scenario, origin: str) -> None:

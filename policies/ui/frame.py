@@ -9,7 +9,12 @@ from streamlit.errors import StreamlitAPIException
 
 from policies.models import MODELS
 
-TOOLS = {"published": "Published results"}
+TOOLS = {
+    "estimate": "Estimate",
+    "compare": "Compare",
+    "fleet": "Fleet",
+    "published": "Published results",
+}
 """Page name and label of everything that is not a policy."""
 
 

@@ -35,6 +35,8 @@ def policy_page(
     top, tables = st.container(), st.container()
     form = sidebar.edit(draft, tables, policy_editor)
     with top:
+        if draft.hint:
+            st.info(draft.hint)
         scenario = _validated(draft, form)
     complete = scenario is not None and (scenario.policy is None) == ("policy" not in draft.data)
     sidebar.save_and_open(draft, scenario if complete else None)
@@ -44,6 +46,9 @@ def policy_page(
             return
         draft.suggestion = _rounded(view.best.policy.to_dict())
         show_headline(view)
+        with st.container(horizontal=True):
+            frame.link("compare", "Compare policies, budget and report", ":material/balance:")
+            frame.link("fleet", "Plan a fleet of these", ":material/table_rows:")
 
     contents: dict[str, Tab] = {
         **(first_tabs or {}),

@@ -1,13 +1,20 @@
 """A table on a page, with its download."""
 
 import math
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from policies.core.export import Rows, cell, columns_of, to_csv
+from policies.core.export import Rows, cell, columns_of, to_csv, to_xlsx
 from policies.core.units import number
+
+_TYPES = {
+    "csv": "text/csv",
+    "html": "text/html",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 
 
 def display_frame(rows: Rows, digits: int = 4) -> pd.DataFrame:
@@ -43,14 +50,25 @@ def show_table(rows: Rows, name: str, digits: int = 4, **options: Any) -> Any:
     return state
 
 
+def download_xlsx(sheets: Mapping[str, Rows], name: str, label: str = "Download xlsx") -> None:
+    """A button that saves tables as the sheets of `<name>.xlsx`."""
+    download(label, lambda: to_xlsx(sheets), f"{name}.xlsx")
+
+
 def download_csv(rows: Rows, name: str, label: str = "Download CSV") -> None:
     """A button that saves rows as `<name>.csv`."""
+    download(label, lambda: to_csv(rows), f"{name}.csv")
+
+
+def download(label: str, content: Callable[[], bytes], file: str, **options: Any) -> None:
+    """A button that saves a file, which is made only when it is asked for."""
     st.download_button(
         label,
-        to_csv(rows),
-        f"{name}.csv",
-        "text/csv",
-        key=f"download.{name}",
+        content,
+        file,
+        _TYPES[file.rpartition(".")[2]],
+        key=f"download.{file}",
         on_click="ignore",
         icon=":material/download:",
+        **options,
     )

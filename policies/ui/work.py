@@ -1,6 +1,7 @@
 """Running computations for a page: with progress, a time limit, a queue and a bounded cache."""
 
 import hashlib
+import re
 import threading
 import time
 from collections import OrderedDict
@@ -22,10 +23,16 @@ MAX_RESULTS = 300
 LONG_JOBS = 3
 """How many computations may run on past `_QUICK` seconds at once, over all visitors."""
 _QUICK = 1.5
+_SELF_EVIDENT = {"columns", "rows", "decimal", "date_order", "shape", "warning_time", "ranges"}
+"""Fields whose messages say what they are about."""
 
 _results: OrderedDict[str, Any] = OrderedDict()
 _lock = threading.Lock()
 _slots = threading.BoundedSemaphore(LONG_JOBS)
+
+
+class Busy(InputError):
+    """The server cannot do this now, though the input may be sound."""
 
 
 @contextmanager
@@ -40,7 +47,7 @@ def working(label: str) -> Iterator[Progress]:
         while True:
             now = time.monotonic()
             if now - began > MAX_SECONDS:
-                raise InputError(
+                raise Busy(
                     f"this was stopped after {MAX_SECONDS} seconds. Ask for less, or use the "
                     "wellkept command, which has no time limit"
                 )
@@ -96,6 +103,23 @@ def remembered(label: str, compute: Callable[[Progress], T], *inputs: object) ->
     return result
 
 
+def private(slot: str, compute: Callable[[], T], *inputs: object) -> T:
+    """Like `remembered`, for what comes from uploads: one result a slot, in this session alone."""
+    key, mark = f"private.{slot}", fingerprint(*inputs)
+    if st.session_state.get(key, ("",))[0] != mark:
+        st.session_state.pop(key, None)
+        try:
+            st.session_state[key] = mark, compute()
+        except Busy:
+            raise
+        except InputError as error:
+            st.session_state[key] = mark, InputError.of(error.problems)
+    result: T | InputError = st.session_state[key][1]
+    if isinstance(result, InputError):
+        raise InputError.of(result.problems)
+    return result
+
+
 @contextmanager
 def explained() -> Iterator[None]:
     """Show bad input as a message, and carry on with the rest of the page."""
@@ -103,9 +127,12 @@ def explained() -> Iterator[None]:
         yield
     except InputError as error:
         for problem in error.problems:
-            st.error(literal(sentence(str(problem)) if not problem.field else str(problem)))
+            where = problem.field.replace("_", " ").replace(".", " ")
+            named = where and problem.field not in _SELF_EVIDENT
+            st.error(literal(sentence(f"{where}: {problem.message}" if named else problem.message)))
 
 
 def sentence(text: str) -> str:
-    """A message with a capital and a full stop."""
+    """A message with a capital and a full stop, and without its hints for the command line."""
+    text = re.sub(r" \(--[a-z -]+\)|(?<=\()--[a-z-]+; ", "", text)
     return text[:1].upper() + text[1:] + ("" if text.endswith(("?", ".")) else ".")

@@ -34,7 +34,12 @@ class Condition(Model[ConditionParameters, StopLevels]):
     source = "aribisala-2023"
     parameters = ConditionParameters
     policy = StopLevels
+    subject = "a pump that sensors watch"
     time_axis = "Average time since renewal"
+    assumptions = (
+        "The indicators drift independently of each other, readings are exact, and a stop takes "
+        "no time. The costs come from simulated paths."
+    )
     explanation = r"""
 - Each indicator moves, at every step, by an independent variance-gamma amount:
   $\text{Gamma}(1/\nu, \eta_+) - \text{Gamma}(1/\nu, \eta_-)$, with

@@ -12,7 +12,7 @@ from policies.core.limits import Limits, small_saving
 from policies.core.progress import Progress, silent, tracked
 from policies.core.results import Evaluation, Optimum, as_optimum
 from policies.core.units import Units
-from policies.models.base import RUN_TO_FAILURE, Mark, Model, those_that_exist
+from policies.models.base import PERIODIC, RUN_TO_FAILURE, Mark, Model, those_that_exist
 from policies.models.hybrid.accounts import Accounts
 from policies.models.hybrid.optimizer import Search
 from policies.models.hybrid.simulator import periodic_visits, play
@@ -21,8 +21,9 @@ from policies.models.schedule import Component
 
 INF = math.inf
 AGE_REPLACEMENT = "Age replacement"
-INSPECTION_ALONE = "Inspection alone"
 NOTHING = Schedule(inspections=0, replace_at=INF)
+EARLY = 0.1
+"""An inspection made this share of its gap ahead of time still counts as the scheduled one."""
 
 
 def accounts_of(p: HybridParameters) -> Accounts:
@@ -66,6 +67,19 @@ def schedule_marks(policy: Schedule, life: float, lane: str = "") -> list[Mark]:
     return marks
 
 
+def schedule_due(policy: Schedule, installed: float | None, seen: float) -> dict[str, float]:
+    """`Model.due` for a periodic schedule. Without an installation, the age is unknown."""
+    times = {}
+    if policy.inspections and (gap := policy.interval):
+        if installed is None:
+            times["next_inspection"] = seen + gap
+        elif (number := math.floor((seen - installed) / gap + EARLY) + 1) <= policy.inspections:
+            times["next_inspection"] = min(installed + number * gap, seen + gap)
+    if installed is not None:
+        times["replace_by"] = installed + policy.replace_at
+    return times
+
+
 def refitted(policy: Schedule, changes: Mapping[str, float]) -> dict[str, float]:
     """The decisions after a change, dropping any inspections that no longer precede T."""
     values = {**policy.to_dict(), **changes}
@@ -90,6 +104,13 @@ class Hybrid(Model[HybridParameters, Schedule]):
     parameters = HybridParameters
     policy = Schedule
     surface = ("interval", "replace_at")
+    effects: ClassVar[Mapping[str, str]] = dict.fromkeys(
+        ("shock_rate", "cost_defective_wear", "cost_defective_shock"), "defect"
+    )
+    assumptions = (
+        "An inspection finds every defect, raises no false alarm and takes no time. The schedule "
+        "restarts at each replacement. Any shocks come at random."
+    )
     explanation = r"""
 - The component is good for a time $X$, defective for a time $H$, and then fails. Shocks come at
   rate $\mu$ and make a good component defective at once.
@@ -181,12 +202,12 @@ $\Delta$ or $T$ on a cost curve leaves no room for all $K$ inspections, the last
     def comparators(self, parameters: HybridParameters) -> dict[str, Evaluation[Schedule]]:
         accounts = accounts_of(parameters)
         searches = {
-            INSPECTION_ALONE: Search(accounts, Limits({"inspections": (INF, INF)})).best,
+            PERIODIC: Search(accounts, Limits({"inspections": (INF, INF)})).best,
             AGE_REPLACEMENT: Search(accounts, Limits({"inspections": (0, 0)})).best,
             RUN_TO_FAILURE: lambda: accounts.evaluate(NOTHING),
         }
         if parameters.delay.average == 0:
-            del searches[INSPECTION_ALONE]
+            del searches[PERIODIC]
         return those_that_exist(searches)
 
     def by_count(
@@ -207,6 +228,19 @@ $\Delta$ or $T$ on a cost curve leaves no room for all $K$ inspections, the last
 
     def timeline(self, parameters: HybridParameters, policy: Schedule) -> list[Mark]:
         return schedule_marks(policy, self.time_scale(parameters))
+
+    def longest_gap(self, policy: Schedule) -> float:
+        gap = (policy.interval or 0.0) if policy.inspections else 0.0
+        if policy.inspections == INF:
+            return gap
+        return max(gap, policy.replace_at - policy.inspections * gap)
+
+    def gap_bounds(self, limit: float) -> list[dict[str, tuple[float, float]]]:
+        often = {"interval": (0.0, limit)}
+        return [often, often | {"inspections": (INF, INF)}, {"replace_at": (0.0, limit)}]
+
+    def due(self, policy: Schedule, installed: float | None, seen: float) -> dict[str, float]:
+        return schedule_due(policy, installed, seen)
 
     def move(
         self, parameters: HybridParameters, policy: Schedule, changes: Mapping[str, float]

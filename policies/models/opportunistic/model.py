@@ -12,7 +12,7 @@ from policies.core.ledger import Ledger
 from policies.core.limits import Limits
 from policies.core.results import Evaluation, Optimum
 from policies.core.units import Units
-from policies.models.base import RUN_TO_FAILURE, Mark, Model, those_that_exist
+from policies.models.base import PERIODIC, RUN_TO_FAILURE, Mark, Model, those_that_exist
 from policies.models.opportunistic.memoryless import one_gap
 from policies.models.opportunistic.optimizer import ROUGH, Search
 from policies.models.opportunistic.renewal import one_cycle
@@ -22,7 +22,6 @@ from policies.models.opportunistic.tally import Tallier
 
 P = TypeVar("P", bound=OpportunisticParameters)
 
-PERIODIC = "Periodic inspection"
 PURE = "Using every nearby visit"
 
 
@@ -40,6 +39,7 @@ class WindowModel(Model[P, Window]):
     policy = Window
     surface = ("window_start", "inspect_by")
     time_axis = "Time since the last inspection"
+    gap_limit = "inspect_by"
 
     def tallier(self, parameters: P) -> Tallier:
         """The expected counts for these parameters."""
@@ -90,6 +90,15 @@ class WindowModel(Model[P, Window]):
             marks.append(Mark("Inspect on a nearby visit", start, end))
         return [*marks, Mark("Send a crew", end)] if end < math.inf else marks
 
+    def longest_gap(self, policy: Window) -> float:
+        return policy.inspect_by
+
+    def due(self, policy: Window, installed: float | None, seen: float) -> dict[str, float]:
+        times = {"next_inspection": seen + policy.inspect_by}
+        if policy.window_start < policy.inspect_by:
+            return {"use_visits_from": seen + policy.window_start, **times}
+        return times
+
     def move(self, parameters: P, policy: Window, changes: Mapping[str, float]) -> Window:
         if list(changes) == ["inspect_by"] and policy.window_start == policy.inspect_by:
             changes = {**changes, "window_start": changes["inspect_by"]}
@@ -132,6 +141,10 @@ class Opportunistic(WindowModel[OpportunisticParameters]):
     situation = "The site is remote, but a crew is sometimes nearby and could inspect cheaply."
     source = "alotaibi-2023"
     parameters = OpportunisticParameters
+    assumptions = (
+        "Nearby visits come at random. An inspection finds every defect, raises no false alarm "
+        "and takes no time. A failure is noticed at once."
+    )
     explanation = r"""
 - The component is good for a time $X$, defective for a time $H$, and then fails. $X$ and $H$ are
   independent. A failure is noticed at once, and any replacement makes the component as new.

@@ -15,7 +15,13 @@ from policies.core.results import Evaluation, Optimum, as_optimum
 from policies.core.schema import About
 from policies.core.units import Units
 from policies.models.base import RUN_TO_FAILURE, Mark, Model, those_that_exist
-from policies.models.hybrid.model import counts_to_show, refitted, schedule_advice, schedule_marks
+from policies.models.hybrid.model import (
+    counts_to_show,
+    refitted,
+    schedule_advice,
+    schedule_due,
+    schedule_marks,
+)
 from policies.models.hybrid.simulator import periodic_visits, play
 from policies.models.standby.optimizer import JointSearch
 from policies.models.standby.plant import Plant
@@ -60,6 +66,7 @@ class Standby(Model[StandbyParameters, JointPolicy]):
     source = "aribisala-2023"
     parameters = StandbyParameters
     policy = JointPolicy
+    subject = "a duty pump together with its spare"
     surface = ("interval", "replace_at")
     streams = ("duty_cost_rate", "spare_cost_rate")
     details: ClassVar[Mapping[str, About]] = {
@@ -86,6 +93,11 @@ class Standby(Model[StandbyParameters, JointPolicy]):
             unit="percent",
         ),
     }
+    assumptions = (
+        "The costs are those of one duty pump and one spare. An inspection finds every defect. "
+        "The spare ages as the duty pump does, but its failure stays hidden until it is needed or"
+        " renewed."
+    )
     explanation = r"""
 - The **duty pump** has $K$ perfect inspections, $D$ apart, and is replaced on a found defect, at a
   failure or at age $M$. Each of these stops it for a while; it does not age while stopped.
@@ -217,6 +229,9 @@ model**: at its base decisions, which the first preset holds as today's policy, 
         if end < INF:
             marks.append(Mark("Replace", end, None, "Spare"))
         return schedule_marks(policy, parameters.mean_life, "Duty pump") + marks
+
+    def due(self, policy: JointPolicy, installed: float | None, seen: float) -> dict[str, float]:
+        return schedule_due(policy, installed, seen)
 
     def move(
         self, parameters: StandbyParameters, policy: JointPolicy, changes: Mapping[str, float]

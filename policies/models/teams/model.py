@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from policies.core.schema import About
 from policies.core.units import Units
 from policies.models.base import RUN_TO_FAILURE, Mark, Model, those_that_exist
 from policies.models.hybrid.accounts import Accounts
-from policies.models.hybrid.model import AGE_REPLACEMENT, schedule_advice
+from policies.models.hybrid.model import AGE_REPLACEMENT, EARLY, schedule_advice
 from policies.models.hybrid.simulator import Visit, play
 from policies.models.hybrid.spec import INSPECTIONS, REPLACE_AT, Schedule
 from policies.models.teams.annealing import Annealer
@@ -50,6 +51,10 @@ class Teams(Model[TeamsParameters, Assignment]):
         "annealing": "adaptive simulated annealing",
         "periodic": "equal gaps, with the teams chosen by an exact recursion",
     }
+    assumptions = (
+        "A team's errors are independent from one visit to the next, and any alarm leads to a "
+        "replacement. The plan restarts at each replacement."
+    )
     explanation = r"""
 - The component is good for a time $X$, defective for a time $H$, and then fails.
 - It is inspected at any ages $t_1 < \dots < t_K$, each time by one team, and replaced at age $T$.
@@ -188,6 +193,20 @@ tuned freely. The paper's own method, simulated annealing, is on the Optimisers 
         ]
         return marks + [Mark("Replace", policy.replace_at)] * (policy.replace_at < math.inf)
 
+    def longest_gap(self, policy: Assignment) -> float:
+        return max(b - a for a, b in pairwise([0.0, *policy.times, policy.replace_at]))
+
+    def due(self, policy: Assignment, installed: float | None, seen: float) -> dict[str, float]:
+        if installed is None:
+            return {}
+        ahead = [
+            age
+            for before, age in pairwise([0.0, *policy.times])
+            if installed + age - seen > EARLY * (age - before)
+        ]
+        times = {"next_inspection": installed + ahead[0]} if ahead else {}
+        return {**times, "replace_by": installed + policy.replace_at}
+
     def decisions(self, parameters: TeamsParameters) -> dict[str, About]:
         return {"inspections": replace(INSPECTIONS, never=False), "replace_at": REPLACE_AT}
 
@@ -197,6 +216,8 @@ tuned freely. The paper's own method, simulated annealing, is on the Optimisers 
     def move(
         self, parameters: TeamsParameters, policy: Assignment, changes: Mapping[str, float]
     ) -> Assignment:
+        if list(changes) != ["replace_at"]:
+            raise InputError("only the age limit of a plan can be moved alone")
         limit = changes["replace_at"]
         kept = sum(age < limit for age in policy.times)
         return Assignment(times=policy.times[:kept], teams=policy.teams[:kept], replace_at=limit)
