@@ -1,9 +1,11 @@
 """Helpers that several test files share."""
 
 import csv
+import io
 import json
 from pathlib import Path
 
+import openpyxl
 import pytest
 from hypothesis import strategies as st
 
@@ -118,3 +120,16 @@ def strict_json(text):
         raise AssertionError(f"{word} is not JSON")
 
     return json.loads(text, parse_constant=refuse)
+
+
+def workbook(*rows):
+    """The bytes of an xlsx file with these rows."""
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def csv_rows(data):
+    return list(csv.DictReader(io.StringIO(data.decode("utf-8-sig"))))

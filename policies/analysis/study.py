@@ -118,7 +118,7 @@ class Study:
                 f"({percent(wins / risk.draws)})."
             )
         if lowest == own:
-            lines.append("It also has the lowest expected cost of all the policies tried.")
+            lines.append("No other policy that was tried has a lower expected cost.")
         else:
             less, more = (self._money(item.expected_cost_rate) for item in (lowest, own))
             lines.append(
@@ -155,7 +155,7 @@ class Study:
         assets = f"{plan.assets:,} asset{'s' * (plan.assets > 1)}"
         start = "starting new" if plan.ages == "new" else "of mixed ages"
         return [
-            f"For {assets}, {start}, expect {money(plan.total)} over "
+            f"For {assets}, {start}, expect to spend {money(plan.total)} over "
             f"{Units('year').duration(len(plan.years))}. Discounted at "
             f"{percent(plan.discount_rate)} a year, that is {money(plan.discounted_total)}; nine "
             f"times in ten it lies between {number(low)} and {money(high)}.",

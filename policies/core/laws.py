@@ -185,7 +185,7 @@ class Weibull(Law):
 
 
 class WeibullMixture(Law):
-    title = "Weibull mixture (some weak parts)"
+    title = "Weibull mixture"
     distribution: Literal["weibull_mixture"] = "weibull_mixture"
     weak_share: Annotated[
         Probability,

@@ -10,6 +10,8 @@ from policies.core.schema import check_whole
 T = TypeVar("T")
 R = TypeVar("R")
 
+CONNECT_SECONDS = 10
+
 
 def in_parallel(work: Callable[[T], R], items: Sequence[T], jobs: int | None) -> Iterator[R]:
     """The result for each item, in order, from `jobs` processes; by default one for each core."""
@@ -36,7 +38,7 @@ def on_cluster(work: Callable[[T], R], items: Sequence[T], scheduler: str) -> It
         ) from None
     dask: Any = distributed
     try:
-        client = dask.Client(scheduler, timeout=10, set_as_default=False)
+        client = dask.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot connect to '{scheduler:.200}': {error}", "scheduler") from None
     with client:

@@ -32,6 +32,8 @@ class Mark:
     start: float
     end: float | None = None
     lane: str = ""
+    colour: int | None = None
+    """A position in the palette, for an event that has its colour from other charts."""
 
 
 class Model(ABC, Generic[P, D]):

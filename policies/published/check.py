@@ -9,10 +9,12 @@ import numpy as np
 
 from policies import engine
 from policies.analysis.rows import Row
+from policies.analysis.wording import words
 from policies.core.errors import InputError
 from policies.core.parallel import in_parallel
 from policies.core.progress import Progress, silent
 from policies.core.results import Evaluation, Result
+from policies.models import MODELS
 from policies.models.base import PERIODIC, RUN_TO_FAILURE
 from policies.models.opportunistic.model import PURE
 from policies.published.cases import FILES, Case, Printed, cases_of
@@ -56,6 +58,7 @@ class CheckedRow(Result):
     """Ours, at the printed decisions."""
     difference: float | None
     """Ours minus the printed one."""
+    model: str
     optimal_policy: Mapping[str, Any]
     optimal_cost_rate: float
     values: tuple[Value, ...]
@@ -175,6 +178,7 @@ def check(case: Case, best: Evaluation[Any]) -> CheckedRow:
         printed_cost_rate=float(text) if text else None,
         cost_rate=at.cost_rate,
         difference=difference,
+        model=case.scenario.model,
         optimal_policy=best.policy.to_dict(),
         optimal_cost_rate=best.cost_rate,
         values=tuple(values),
@@ -190,6 +194,14 @@ def tally(rows: Iterable[CheckedRow]) -> list[Row]:
     return [{"source": name, **{v: count[v] for v in VERDICTS}} for name, count in counts.items()]
 
 
+def quantity_name(column: str) -> str:
+    """A printed column in words."""
+    kind, _, measure = column.partition("_")
+    if kind in _COMPARATORS:
+        return f"{_COMPARATORS[kind]}: {quantity_name(measure)}"
+    return {"cost_rate": "Cost-rate", "mtbof": "MTBOF"}.get(column, words(column))
+
+
 def flat(row: CheckedRow) -> Row:
     """A checked row as one line of a table."""
 
@@ -197,6 +209,9 @@ def flat(row: CheckedRow) -> Row:
         if isinstance(value, list):
             return " ".join(map(short, value))
         return f"{value:.4g}" if isinstance(value, float) else str(value).removeprefix("Team ")
+
+    def symbol(decision: str) -> str:
+        return MODELS[row.model].policy.about(decision).symbol or decision.replace("_", " ")
 
     others = [v for v in row.values if v.quantity != "cost_rate"]
     return {
@@ -209,9 +224,12 @@ def flat(row: CheckedRow) -> Row:
         "difference": row.difference,
         "our_optimum": row.optimal_cost_rate,
         "printed_decisions": "; ".join(f"{k} = {v}" for k, v in row.printed_decisions.items() if v),
-        "our_decisions": "; ".join(f"{k} = {short(v)}" for k, v in row.optimal_policy.items()),
+        "our_decisions": "; ".join(
+            f"{symbol(k)} = {short(v)}" for k, v in row.optimal_policy.items()
+        ),
         "other_values": "; ".join(
-            f"{v.quantity} {v.printed}" + ("" if v.ours is None else f" (ours {short(v.ours)})")
+            f"{quantity_name(v.quantity)} {v.printed}"
+            + ("" if v.ours is None else f" (ours {short(v.ours)})")
             for v in others
         ),
         "explanation": row.explanation,

@@ -66,7 +66,10 @@ def sheet_cells(
         raise
     except Exception as error:  # A damaged workbook can fail in the zip, XML or openpyxl layer.
         raise InputError(f"this is not a readable xlsx workbook ({error!s:.80})") from None
-    return pd.DataFrame(texts), pd.DataFrame(typed).eq(True)
+    for words, flags in zip(texts, typed, strict=True):
+        words += [""] * (width - len(words))
+        flags += [False] * (width - len(flags))
+    return pd.DataFrame(texts), pd.DataFrame(typed)
 
 
 def _rows(page: Any) -> Iterator[tuple[Any, ...]]:

@@ -186,6 +186,8 @@ def timeline_chart(marks: Sequence[Mark], axis: str, units: Units, life: float) 
         else:
             index = kinds.index(label)
             marker = {"color": events[index % 7], "symbol": SYMBOLS[index % 8], "size": 14}
+            if (own := chosen[0].colour) is not None:
+                marker |= {"color": COLOURS[own], "symbol": SYMBOLS[own], "size": 12}
             figure.add_scatter(
                 **common, x=starts, mode="markers", marker=marker, hoverinfo="x+name"
             )

@@ -19,7 +19,7 @@ from policies.ui.draft import FIT
 from policies.ui.form import Form, is_table
 from policies.ui.picker import pick_scenario
 from policies.ui.report import html_report, study_charts
-from policies.ui.tables import download, download_xlsx, show_table
+from policies.ui.tables import download, download_xlsx, show_prose_table, show_table
 from policies.ui.text import literal
 from policies.ui.view import show_chart
 from policies.ui.work import explained, remembered
@@ -29,7 +29,7 @@ MAX_RANGES = 12
 
 def compare_page() -> None:
     """Each part is drawn as soon as it is ready; the report at the top comes last."""
-    left, right = st.columns([3, 2], gap="large")
+    left, right = st.columns(2, gap="large")
     with (box := right.container(border=True)):
         scenario = pick_scenario("compare", "Asset")
     if scenario is None:
@@ -101,7 +101,7 @@ def _year(form: Form) -> float | None:
 def _ranking(study: Study) -> None:
     st.subheader("The policies compared", anchor=False)
     show_chart(study_charts(study)["ranking"], "ranking")
-    show_table(study.ranking(), "comparison")
+    show_prose_table(study.ranking(), "comparison")
     if reasons := study.comparison.left_out:
         lines = (f"\n- **{title}.** {literal(why)}" for title, why in reasons.items())
         st.markdown("Left out:\n" + "".join(lines))

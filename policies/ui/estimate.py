@@ -31,6 +31,13 @@ from policies.ui.view import show_chart, show_metrics
 from policies.ui.work import explained, private, sentence, working
 
 _STAGES = {"defect": "Time to a defect", "delay": "Warning time"}
+_ENDS = {
+    "good": "last seen good",
+    "defect": "ended by a found defect",
+    "failure": "failed",
+    "replaced": "replaced in an unknown state",
+    "running": "still running",
+}
 _TITLES = {
     **{name: law.title for name, law in LAWS.items()},
     BEST: "Whichever fits best",
@@ -68,12 +75,8 @@ def _from_records(form: Form) -> None:
         )
         return
     lives, inputs = lives_from(upload, form.units.time)
-    counts = (
-        f"{MEANINGS[word].lower()}: {count:,}" for word, count in lives.counts().items() if count
-    )
-    st.caption(
-        literal(f"{len(lives.age):,} lives in {upload.name}. At their end, {'; '.join(counts)}.")
-    )
+    counts = (f"{count:,} {_ENDS[word]}" for word, count in lives.counts().items() if count)
+    st.markdown(literal(f"{len(lives.age):,} lives in {upload.name}: {', '.join(counts)}."))
     options = _options(form)
 
     def estimate() -> Fit:

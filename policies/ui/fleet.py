@@ -12,10 +12,10 @@ from policies.core.units import Units, number, percent
 from policies.records.register import Register, open_register, read_register
 from policies.records.samples import example_register
 from policies.records.table import Table, without_unit
-from policies.scenario import Scenario, units_of
+from policies.scenario import Scenario, parameter_paths, units_of
 from policies.ui.charts import bar_chart
 from policies.ui.picker import pick_scenario
-from policies.ui.tables import display_frame, download_csv, download_xlsx
+from policies.ui.tables import download_csv, download_xlsx, show_rows
 from policies.ui.text import literal
 from policies.ui.uploads import (
     Upload,
@@ -36,7 +36,7 @@ _COMMAND = "wellkept fleet scenario.toml register.csv --out plan.csv"
 
 def fleet_page() -> None:
     """A base scenario and a register in; a plan and its totals out."""
-    left, right = st.columns([3, 2], gap="large")
+    left, right = st.columns(2, gap="large")
     with right, st.container(border=True):
         scenario = pick_scenario("fleet", "Base scenario")
     left.markdown(
@@ -47,6 +47,11 @@ def fleet_page() -> None:
     )
     if scenario is None:
         return
+    with left.popover("Column names for this scenario"):
+        units, known = units_of(scenario), parameter_paths(scenario).items()
+        st.markdown(
+            "\n".join(f"- `{path}`: {literal(units.label(item[0]))}" for path, item in known)
+        )
     template = {"Register": example_register(scenario, 2)}
     if upload := table_input("register", lambda: example_register(scenario), template, _MAX_MB):
         with explained():
@@ -129,7 +134,7 @@ def _show(scenario: Scenario, plan: FleetPlan) -> None:
         show_chart(bar_chart(bars, f"Saving ({money})"), "savings")
 
     st.subheader("The plan", anchor=False)
-    st.dataframe(display_frame(_readable(scenario, plan, units)), hide_index=True)
+    show_rows(_readable(scenario, plan, units))
     with st.container(horizontal=True):
         download_csv(plan.rows, "plan")
         download_xlsx({"Plan": plan.rows}, "plan")
@@ -142,4 +147,7 @@ def _readable(scenario: Scenario, plan: FleetPlan, units: Units) -> list[Row]:
         "saving": f"Saving ({rate})",
         "saving_percent": "Saving (%)",
     }
-    return labelled(scenario, [{names.get(k, k): v for k, v in row.items()} for row in plan.rows])
+    columns = list(plan.rows[0])
+    dates = columns[columns.index("saving_percent") + 1 :]
+    columns = list(dict.fromkeys(["asset", "status", *dates, *columns]))
+    return labelled(scenario, [{names.get(k, k): row[k] for k in columns} for row in plan.rows])

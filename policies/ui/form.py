@@ -192,7 +192,7 @@ def is_table(kind: type[Struct], name: str) -> bool:
 
 
 def _exact_number(label: str, help: str | None) -> Any:
-    return st.column_config.NumberColumn(label, help=help, format="plain")
+    return st.column_config.NumberColumn(label, help=help, format="%g")
 
 
 def _mean(law: Mapping[str, Any]) -> float | None:

@@ -29,7 +29,7 @@ def show_headline(view: View) -> None:
     show_metrics(
         [
             metric(MEASURES["cost_rate"], best.cost_rate),
-            metric(MEASURES["mtbof"], best.mtbof, 3),
+            metric(MEASURES["mtbof"], float(f"{best.mtbof:.3g}"), 3),
             *(metric(decisions[name], round_decision(value)) for name, value in summary.items()),
         ]
     )

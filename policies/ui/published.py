@@ -12,7 +12,7 @@ import streamlit as st
 from policies.analysis.wording import words
 from policies.models.sources import SOURCES
 from policies.published.cases import Case, cases_of
-from policies.published.check import RULE, CheckedRow, flat, reproduce, tally
+from policies.published.check import RULE, CheckedRow, flat, quantity_name, reproduce, tally
 from policies.published.figures import FIGURES
 from policies.ui.draft import open_page
 from policies.ui.sidebar import download_scenario
@@ -20,14 +20,6 @@ from policies.ui.tables import download_csv, show_table
 from policies.ui.text import literal
 from policies.ui.view import show_charts
 from policies.ui.work import explained, remembered
-
-_QUANTITIES = {
-    "cost_rate": "Cost-rate",
-    "mtbof": "MTBOF",
-    "pure": "Using every nearby visit",
-    "periodic": "Periodic inspection",
-    "failure": "Run to failure",
-}
 
 
 @dataclass
@@ -108,10 +100,17 @@ def _rows(source: str, checked: list[CheckedRow]) -> None:
     cases = cases_of(source)
     if checked:
         counts = ", ".join(
-            f"{n} {verdict}" for verdict, n in list(tally(checked)[0].items())[1:] if n
+            f"{verdict} {n}" for verdict, n in list(tally(checked)[0].items())[1:] if n
         )
-        st.markdown(f"**{len(checked)} rows:** {counts}.", help=RULE)
-        lines = [{words(k): v for k, v in flat(row).items() if k != "source"} for row in checked]
+        st.markdown(f"**Verdicts on {len(checked)} rows:** {counts}.", help=RULE)
+        lines = [
+            {
+                words(k).replace("cost rate", "cost-rate"): v
+                for k, v in flat(row).items()
+                if k != "source"
+            }
+            for row in checked
+        ]
         show_table(lines, source, digits=5)
     index = st.selectbox(
         "Look at one row",
@@ -135,7 +134,7 @@ def _one_row(case: Case, row: CheckedRow | None) -> None:
     box(f"**{row.verdict.capitalize()}.** {literal(row.explanation)}")
     lines = [
         {
-            "Quantity": _quantity(value.quantity),
+            "Quantity": quantity_name(value.quantity),
             "Printed": value.printed,
             "Ours": value.ours,
             "Lowest within rounding": value.low,
@@ -146,13 +145,6 @@ def _one_row(case: Case, row: CheckedRow | None) -> None:
     ]
     if lines:
         show_table(lines, "row", digits=6)
-
-
-def _quantity(column: str) -> str:
-    kind, _, measure = column.partition("_")
-    if kind in _QUANTITIES and measure:
-        return f"{_QUANTITIES[kind]}: {_QUANTITIES.get(measure, measure)}"
-    return _QUANTITIES.get(column, words(column))
 
 
 def _figures(source: str) -> None:

@@ -8,7 +8,7 @@ from policies.core.errors import InputError
 from policies.core.units import Units
 from policies.records.lives import COLUMNS, Lives, guess_columns, read_lives, unknown_words
 from policies.records.table import Table, read_table
-from policies.ui.tables import display_frame
+from policies.ui.tables import show_rows
 from policies.ui.text import literal
 from policies.ui.uploads import Upload, format_inputs, room_for, sheet_input, show_preview
 from policies.ui.work import private
@@ -64,10 +64,10 @@ def lives_from(upload: Upload, unit: str) -> tuple[Lives, tuple[object, ...]]:
 
     inputs = upload, sheet, unit, columns, events, formats
     try:
-        if len(set(columns.values())) < len(columns):
-            raise InputError("the same column is chosen twice")
         if not all(columns.values()):
             raise InputError("say which column is which, under “How the table is read”")
+        if len(set(columns.values())) < len(columns):
+            raise InputError("the same column is chosen twice")
         lives = private("records.lives", read, *inputs)
     except InputError:
         if known and st.session_state.get("records.doubt") != upload:
@@ -148,4 +148,4 @@ def _show_lives(lives: Lives) -> None:
         {labels[name]: MEANINGS.get(value, value) for name, value in life.items()}
         for life in lives.preview(5)
     ]
-    st.dataframe(display_frame(rows), hide_index=True)
+    show_rows(rows)

@@ -9,6 +9,7 @@ import streamlit as st
 
 from policies.core.export import Rows, cell, columns_of, to_csv, to_xlsx
 from policies.core.units import number
+from policies.ui.text import literal
 
 _TYPES = {
     "csv": "text/csv",
@@ -17,15 +18,15 @@ _TYPES = {
 }
 
 
-def display_frame(rows: Rows, digits: int = 4) -> pd.DataFrame:
+def _display_frame(rows: Rows, digits: int = 4) -> pd.DataFrame:
     """Rows rounded for reading. A column of plain numbers stays numeric, so that it sorts."""
     columns: dict[str, list[Any]] = {}
     for key in columns_of(rows):
         values = [cell(row.get(key)) for row in rows]
-        if all(isinstance(v, int | float) and math.isfinite(v) for v in values):
+        if all(v is None or (isinstance(v, int | float) and math.isfinite(v)) for v in values):
             whole = 10**digits
             columns[key] = [
-                round(v) if abs(v) >= whole else float(f"{v:.{digits}g}") for v in values
+                v and (round(v) if abs(v) >= whole else float(f"{v:.{digits}g}")) for v in values
             ]
         else:
             columns[key] = [_text(value, digits) for value in values]
@@ -38,16 +39,27 @@ def _text(value: Any, digits: int) -> str:
     return "" if value is None else str(value)
 
 
-def show_table(rows: Rows, name: str, digits: int = 4, **options: Any) -> Any:
+def show_table(rows: Rows, name: str, digits: int = 4) -> None:
     """Show rows, and offer them with all their digits as `<name>.csv`."""
-    frame = display_frame(rows, digits)
+    show_rows(rows, digits)
+    download_csv(rows, name)
+
+
+def show_rows(rows: Rows, digits: int = 4) -> None:
+    """Show rows with no download. Streamlit's own formats would lose a small number's digits."""
+    frame = _display_frame(rows, digits)
     config = {
-        str(column): st.column_config.NumberColumn(format="plain")
+        str(column): st.column_config.NumberColumn(format="%g")
         for column in frame.select_dtypes("number")
     }
-    state = st.dataframe(frame, hide_index=True, column_config=config, **options)
+    st.dataframe(frame, hide_index=True, column_config=config, placeholder="")
+
+
+def show_prose_table(rows: Rows, name: str) -> None:
+    """`show_table` for a few rows with sentences in them, which wrap."""
+    texts = [{literal(k): literal(_text(v, 4)) for k, v in row.items()} for row in rows]
+    st.table(pd.DataFrame(texts), hide_index=True, border="horizontal")
     download_csv(rows, name)
-    return state
 
 
 def download_xlsx(sheets: Mapping[str, Rows], name: str, label: str = "Download xlsx") -> None:

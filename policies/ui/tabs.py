@@ -34,7 +34,8 @@ def curves_tab(view: View) -> None:
     )
     st.caption(
         "Each curve moves one decision and holds the others. Anywhere in the green band costs "
-        "within 1% of the recommendation, so pick a value that suits your calendar."
+        "within 1% of the recommendation, so pick a value that suits your calendar. A jump in "
+        "a curve is where an inspection no longer fits."
         if curves
         else "The recommended policy leaves no decision to move."
     )

@@ -59,7 +59,7 @@ def table_input(
 
     left, right = st.columns(2)
     left.file_uploader(
-        "Upload a file",
+        f"Upload the {key}",
         ["csv", "tsv", "txt", "xlsx"],
         key=f"{key}.file",
         on_change=on_file,
@@ -68,7 +68,6 @@ def table_input(
     right.text_area(
         "Or paste from a spreadsheet, with the headers",
         height=68,
-        max_chars=MAX_PASTED + 1,
         key=f"{key}.text",
         on_change=on_text,
         persist_state="session",

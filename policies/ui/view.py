@@ -7,7 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from policies.analysis.wording import glossary
+from policies.analysis.wording import RECOMMENDED, TODAY, glossary
 from policies.core.plots import Plot
 from policies.core.results import Evaluation, Optimum
 from policies.core.units import Units
@@ -66,6 +66,14 @@ def show_metrics(metrics: Sequence[tuple[str, str, str]]) -> None:
     with st.container(horizontal=True, gap="medium"):
         for label, value, help in metrics:
             st.metric(label, value, help=help or None, width="content")
+
+
+def choose_result(view: View, label: str) -> Evaluation[Any]:
+    """The recommended policy, or today's if there is one and the visitor picks it."""
+    if view.today is None:
+        return view.best
+    results = {RECOMMENDED: view.best, TODAY: view.today}
+    return results[st.radio(label, list(results), horizontal=True)]
 
 
 def show_details(view: View, keys: Iterable[str]) -> None:

@@ -8,7 +8,7 @@ import policies
 from policies.core.units import number
 from policies.links import to_token
 from tests.browser.harness import cost_rate, enter, served
-from tests.support import ROOT, build
+from tests.support import ROOT, build, weibull
 
 
 def go_to_policy(page, title):
@@ -72,3 +72,59 @@ def test_the_installed_wheel_serves_the_same_pages(visit):
         expect(cost_rate(page)).to_have_text("1.363")
         sidebar = page.get_by_test_id("stSidebar")
         expect(sidebar).to_have_css("background-color", "rgb(240, 244, 247)")
+
+
+def test_a_table_outlasts_an_error_and_a_page_switch_and_travels_in_a_link(visit, address):
+    team = {"name": "=1+1", "false_positive": 0.1, "false_negative": 0.1, "cost_inspection": 0.2}
+    scenario = build("teams", teams=[team], defect=weibull(9, 3))
+    cheaper = policies.optimize(scenario.with_parameters({"teams.1.false_positive": 0})).cost_rate
+    page = visit(f"{address}/teams?s={to_token(scenario)}")
+    expect(cost_rate(page)).to_be_visible()
+    edit_cell(page, 7)
+    expect(page.get_by_text("must be between 0 and 1").first).to_be_visible()
+    go_to_policy(page, "Missed visits")
+    go_to_policy(page, "Inspector teams")
+    expect(page.get_by_text("(got 7.0)").first).to_be_visible()
+    edit_cell(page, 0)
+    expect(cost_rate(page)).to_have_text(number(cheaper))
+    other = visit(page.get_by_test_id("stSidebar").locator("code").inner_text())
+    expect(cost_rate(other)).to_have_text(number(cheaper))
+    expect(other.get_by_test_id("glide-cell-1-0").first).to_have_text("=1+1")
+
+
+def edit_cell(page, value):
+    """Type into the second column of the first row. The grid is a canvas, so this goes by keys."""
+    expect(page.locator("[data-test-script-state=notRunning]")).to_be_visible()
+    grid = page.get_by_test_id("stMain").get_by_test_id("stDataFrame").first
+    expect(grid.get_by_test_id("glide-cell-1-0")).to_be_attached()
+    grid.click(position={"x": 60, "y": 52})
+    page.keyboard.press("ArrowRight", delay=300)
+    page.keyboard.press("Enter")
+    editor = page.locator("#portal input")
+    editor.fill(str(value))
+    editor.press("Enter", delay=300)
+
+
+def test_from_an_uploaded_log_to_a_report_that_needs_no_network(visit, address, tmp_path):
+    page = visit(f"{address}/estimate")
+    page.locator("input[type=file]").set_input_files(ROOT / "examples" / "simulated-log.csv")
+    page.get_by_role("button", name="Scheduled inspection").first.click()
+    page.get_by_role("link", name="Compare policies").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the report").click()
+    download.value.save_as(tmp_path / "report.html")
+    page.context.set_offline(True)
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.locator(".js-plotly-plot")).to_have_count(3)
+    expect(page.get_by_text("as fitted to 157 lives")).to_be_visible()
+
+    stranger = visit(f"{address}/estimate")
+    expect(stranger.get_by_text("Bring an event log")).to_be_visible()
+
+
+def test_the_app_works_under_a_base_path(visit):
+    with served(base="tools/wellkept") as (address, _):
+        page = visit(address)
+        page.get_by_role("link", name="Opportunistic inspection").click()
+        expect(cost_rate(page)).to_have_text("1.363")
+        expect(page.locator("code")).to_contain_text(f"{address}/opportunistic?s=")

@@ -53,6 +53,9 @@ class Search:
                 points += self._general(deadlines)
         elif s_low < math.inf:
             points += self._at_deadline(math.inf)
+        # In a flat valley, a search stops a hair short of the earliest S.
+        hair = 1e-7 * self.p.mean_life
+        points = [(s_low if s - s_low < min(hair, t / 1e4) else s, t) for s, t in points]
         chosen = self.limits.choose(map(self.evaluate, dict.fromkeys(points)))
         self._refuse_endless(chosen, max(s_low, t_low))
         return chosen

@@ -25,6 +25,7 @@ from policies.models.teams.annealing import Annealer
 from policies.models.teams.costing import Costing
 from policies.models.teams.optimizer import Planner
 from policies.models.teams.periodic import best_periodic
+from policies.models.teams.plots import team_colour
 from policies.models.teams.presets import PRESETS
 from policies.models.teams.refine import Refiner
 from policies.models.teams.spec import MAX_INSPECTIONS, Assignment, TeamsParameters
@@ -188,10 +189,12 @@ tuned freely. The paper's own method, simulated annealing, is on the Optimisers 
 
     def timeline(self, parameters: TeamsParameters, policy: Assignment) -> list[Mark]:
         marks = [Mark("In service", 0, policy.replace_at)]
-        marks += [
-            Mark(f"Inspection by {n}", t) for t, n in zip(policy.times, policy.teams, strict=True)
-        ]
-        return marks + [Mark("Replace", policy.replace_at)] * (policy.replace_at < math.inf)
+        colours = {team.name: team_colour(row) for row, team in enumerate(parameters.teams)}
+        for age, name in zip(policy.times, policy.teams, strict=True):
+            marks.append(Mark(f"Inspection by {name}", age, colour=colours[name]))
+        return marks + [Mark("Replace", policy.replace_at, colour=5)] * (
+            policy.replace_at < math.inf
+        )
 
     def longest_gap(self, policy: Assignment) -> float:
         return max(b - a for a, b in pairwise([0.0, *policy.times, policy.replace_at]))

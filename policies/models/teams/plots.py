@@ -11,6 +11,11 @@ from policies.models.teams.costing import Costing
 from policies.models.teams.spec import Assignment, TeamsParameters
 
 
+def team_colour(row: int) -> int:
+    """A team's position in the palette, which skips the colours of replacement and of lines."""
+    return (0, 1, 2, 3, 4, 7)[row % 6]
+
+
 def plan_plots(p: TeamsParameters, plan: Assignment, units: Units, title: str = "") -> list[Plot]:
     """The plan over the defect density, and the chance of reaching each of its inspections."""
     costing = Costing(p)
@@ -22,7 +27,7 @@ def plan_plots(p: TeamsParameters, plan: Assignment, units: Units, title: str = 
     times = np.array(plan.times)
     for number, team in enumerate(p.teams):
         if (own := np.array([name == team.name for name in plan.teams], dtype=bool)).any():
-            colour = (0, 1, 2, 3, 4, 7)[number % 6]
+            colour = team_colour(number)
             density.append(
                 Series(team.name, times[own], p.defect.pdf(times[own]), "points", colour)
             )

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from policies.analysis.wording import RECOMMENDED, TODAY
 from policies.core.schema import About
 from policies.models.condition.plots import path_plots, remaining_plot
 from policies.models.condition.spec import StopLevels
@@ -15,7 +14,7 @@ from policies.models.condition.studies import outlook
 from policies.ui.form import Form
 from policies.ui.tables import show_table
 from policies.ui.text import literal
-from policies.ui.view import View, show_chart, show_charts
+from policies.ui.view import View, choose_result, show_chart, show_charts
 from policies.ui.work import remembered
 
 
@@ -53,7 +52,6 @@ def paths_tab(view: View) -> None:
 def readings_tab(view: View) -> None:
     """Keep running or stop, from today's readings."""
     p = view.scenario.parameters
-    results = {RECOMMENDED: view.best, **({TODAY: view.today} if view.today else {})}
     readings = []
     with st.container(horizontal=True):
         for item in p.indicators:
@@ -63,7 +61,7 @@ def readings_tab(view: View) -> None:
                 f"reading.{item.name}", label, "From the sensor.", typical, width=190
             )
             readings.append(math.nan if value is None else value)
-    policy = results[st.radio("Stop levels to use", list(results), horizontal=True)].policy
+    policy = choose_result(view, "Stop levels to use").policy
     ahead = remembered(
         "Looking ahead", lambda _: outlook(p, policy, readings), view.scenario, policy, readings
     )

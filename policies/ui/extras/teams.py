@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from policies.analysis.rows import result_row, saving
-from policies.analysis.wording import RECOMMENDED, TODAY, labelled
+from policies.analysis.wording import RECOMMENDED, labelled
 from policies.core.progress import Progress, part, tracked
 from policies.models.base import those_that_exist
 from policies.models.teams.costing import Costing
@@ -19,7 +19,7 @@ from policies.scenario import limits_of
 from policies.ui.charts import bar_chart
 from policies.ui.form import Form
 from policies.ui.tables import show_table
-from policies.ui.view import View, show_chart, show_charts
+from policies.ui.view import View, choose_result, show_chart, show_charts
 from policies.ui.work import asked, remembered
 
 _NAMES = {
@@ -44,8 +44,7 @@ def edit_plan(
 
 def plan_tab(view: View) -> None:
     """Every inspection of the plan, drawn and listed."""
-    plans = {RECOMMENDED: view.best, **({TODAY: view.today} if view.today else {})}
-    plan = plans[st.radio("Plan to show", list(plans), horizontal=True)].policy
+    plan = choose_result(view, "Plan to show").policy
     parameters = view.scenario.parameters
     show_charts(plan_plots(parameters, plan, view.units), "plan")
     stops = zip([*plan.times, plan.replace_at], [*plan.teams, None], strict=True)

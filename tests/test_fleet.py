@@ -1,0 +1,159 @@
+import datetime
+import socket
+
+import openpyxl
+import pytest
+from distributed import LocalCluster
+
+import policies
+from policies import InputError
+from policies.analysis import assets
+from policies.records.samples import example_register
+from policies.scenario import model_of, preset
+from tests.support import ROOT, build, csv_rows, strict_json, weibull, workbook
+
+WELL_HEAD = ROOT / "examples" / "well-head.toml"
+REGISTER = b"""Asset;Cost failure;defect.mean;cost_falure;site
+=1+1;10;;1;north
+<b>x</b>;;3,5;1;north
+negative;-4;;;
+wordy;dear;;;
+;6;;;
+twin;10;;;
+"""
+
+
+def plan(text, scenario=WELL_HEAD, **options):
+    return policies.fleet(
+        scenario, text.encode() if isinstance(text, str) else text, jobs=1, **options
+    )
+
+
+def test_each_asset_gets_its_own_optimum_and_a_bad_row_stops_nothing():
+    found = plan(REGISTER)
+    assert [row["status"].partition(" (")[0] for row in found.rows] == [
+        *("ok", "ok", "cost_failure: must not be negative", "cost_failure: must be a number"),
+        *("row 6: the asset is not named", "ok"),
+    ]
+    for row, change in zip(found.rows, [{"cost_failure": 10}, {"defect.mean": 3.5}], strict=False):
+        own = policies.load(WELL_HEAD).with_parameters(change)
+        best = policies.optimize(own)
+        assert (row["inspect_by"], row["mtbof"]) == (best.policy.inspect_by, best.mtbof)
+        assert row["saving"] == policies.evaluate(own).cost_rate - best.cost_rate
+    assert found.saving == pytest.approx(found.cost_rate_today - found.cost_rate)
+    assert list(found.ignored_columns) == ["cost_falure", "site"]
+    assert "did you mean 'cost_failure'" in found.ignored_columns["cost_falure"]
+
+
+def test_identical_assets_are_solved_once(monkeypatch):
+    calls = []
+    monkeypatch.setattr(assets, "optimize", lambda s: calls.append(s) or policies.optimize(s))
+    found = plan(
+        "asset,cost_failure\n" + "".join(f"P{n},{5 + n % 2}\n" for n in range(300)) + "Q,\n"
+    )
+    assert (found.planned, found.distinct, len(calls)) == (301, 2, 2)
+
+
+def test_an_asset_with_no_optimum_says_why():
+    first, second = plan("asset,cost_inspection\nfree,0\nusual,0.5\n").rows
+    assert "no finite best count" in first["status"]
+    assert second["cost_rate"] == pytest.approx(1.362804)
+
+
+def test_an_asset_may_have_another_family_of_law():
+    scenario = build("hybrid", shock_rate=0)
+    found = plan(
+        "asset,defect.distribution,defect.scale,defect.shape\nA,Weibull,3,2\nB,,,\n", scenario
+    )
+    expected = [build("hybrid", shock_rate=0, defect=weibull(3, 2)), scenario]
+    assert [row["cost_rate"] for row in found.rows] == [
+        policies.optimize(s).cost_rate for s in expected
+    ]
+    assert (
+        "add defect.distribution"
+        in plan("asset,defect.scale\nA,3\n").ignored_columns["defect.scale"]
+    )
+
+
+def test_due_dates():
+    day = datetime.date
+    text = (
+        "asset,installed,last inspection\nA,2020-01-01,2025-01-01\nB,2025-01-01,\nC,,\nD,,someday\n"
+    )
+    rows = plan(text).rows
+    assert [row["use_visits_from"] for row in rows] == [day(2025, 4, 26)] * 2 + [None] * 2
+    assert rows[0]["next_inspection"] == day(2027, 1, 3)  # 2.004 years are 732 days.
+    assert "must be a date" in rows[3]["status"]
+
+    bounds = {"inspections": [2, 2], "interval": [100, 100], "replace_at": [300, 300]}
+    scheduled = build("hybrid", bounds=bounds, defect=weibull(400, 3), shock_rate=0).to_dict()
+    seen = ["", "2025-03-01", "2025-04-09", "2025-07-20"]
+    text = "asset,installed,last_inspection\n" + "".join(f"A,2025-01-01,{d}\n" for d in seen)
+    rows = plan(text, scheduled | {"time_unit": "day"}).rows
+    assert [r["next_inspection"] for r in rows] == [day(2025, 4, 11)] * 2 + [day(2025, 7, 18), None]
+    assert {row["replace_by"] for row in rows} == {day(2025, 10, 28)}
+    assert "not a calendar one" in plan(text, scheduled).notes[-1]
+
+
+@pytest.mark.parametrize("model", ["defaulting", "teams", "standby", "condition"])
+def test_every_model_plans_its_example_register(model):
+    scenario = policies.load(preset(model).to_dict() | {"time_unit": "month"})
+    (row,) = plan(example_register(scenario, 1), scenario).rows
+    assert row["status"] == "ok"
+    assert set(model_of(scenario).policy.model_fields) < set(row)
+
+
+def test_users_text_stays_text_in_both_formats(wellkept, tmp_path):
+    (tmp_path / "r.csv").write_bytes(REGISTER)
+    for name in ("plan.csv", "plan.xlsx"):
+        status, out, err = wellkept(
+            "fleet", WELL_HEAD, tmp_path / "r.csv", "--out", tmp_path / name, "--jobs", 1
+        )
+        assert (status, "Planned 3 of 6" in out, "'site'" in err) == (0, True, True)
+    assert csv_rows((tmp_path / "plan.csv").read_bytes())[0]["asset"] == "'=1+1"
+    cell = openpyxl.load_workbook(tmp_path / "plan.xlsx").active["A2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+def test_a_workbook_register_and_json(wellkept, tmp_path):
+    rows = ["Tag", "Installation date"], [7, datetime.date(2025, 1, 1)]
+    (tmp_path / "r.xlsx").write_bytes(workbook(*rows))
+    out = wellkept("fleet", WELL_HEAD, tmp_path / "r.xlsx", "--column", "asset=Tag", "--json")[1]
+    (row,) = strict_json(out)["rows"]
+    assert (row["asset"], row["next_inspection"]) == ("7", "2027-01-03")
+
+
+def test_an_interrupted_run_leaves_the_older_plan(wellkept, tmp_path, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    (tmp_path / "r.csv").write_bytes(REGISTER)
+    (tmp_path / "plan.csv").write_text("older")
+    monkeypatch.setattr("os.fsync", interrupt)
+    assert wellkept(
+        "fleet", WELL_HEAD, tmp_path / "r.csv", "--out", tmp_path / "plan.csv", "--jobs", 1
+    )[0]
+    assert (tmp_path / "plan.csv").read_text() == "older"
+    assert len(list(tmp_path.iterdir())) == 2
+    assert (
+        "input files"
+        in wellkept("fleet", WELL_HEAD, tmp_path / "r.csv", "--out", tmp_path / "r.csv")[2]
+    )
+
+
+def test_cores_and_a_cluster_give_identical_plans():
+    register = example_register(policies.load(WELL_HEAD), 30) + b"bad,-1,,,,,\n"
+    alone = plan(register)
+    assert policies.fleet(WELL_HEAD, register, jobs=2) == alone
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with LocalCluster(host="127.0.0.1", **options) as cluster:
+        assert policies.fleet(WELL_HEAD, register, scheduler=cluster.scheduler_address) == alone
+        assert cluster.scheduler.n_tasks >= 30
+
+
+def test_a_scheduler_that_is_not_there_is_named(monkeypatch):
+    monkeypatch.setattr("policies.core.parallel.CONNECT_SECONDS", 0.5)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="scheduler: cannot connect"):
+            plan(REGISTER, scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
