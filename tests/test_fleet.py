@@ -157,3 +157,8 @@ def test_a_scheduler_that_is_not_there_is_named(monkeypatch):
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="scheduler: cannot connect"):
             plan(REGISTER, scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+
+
+def test_an_unknown_value_and_a_row_of_totals_are_not_planned():
+    found = plan("asset,cost_failure\nA,NaN\nB,n/a\nC,6\nTotal,6\n")
+    assert [row["asset"] for row in found.rows if row["status"] == "ok"] == ["C"]

@@ -145,3 +145,10 @@ def test_large_files_and_workbooks_that_unpack_large_are_refused(tmp_path):
 def test_what_is_no_table_is_refused(data):
     with pytest.raises(InputError):
         read_lives(data)
+
+
+def test_text_that_would_be_garbled_is_refused():
+    with pytest.raises(InputError, match="line 3 holds a damaged character"):
+        read_table(log().encode().replace(b"good", b"g\xe9od"))
+    with pytest.raises(InputError, match="save it as UTF-8"):
+        read_table("asset,age\n卞古狂蛔,1\n".encode("gbk"))

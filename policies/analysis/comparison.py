@@ -1,5 +1,6 @@
 """One asset under every policy that applies to it, each optimised, beside today's."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -76,6 +77,9 @@ def compare(
     year, rules = units_of(scenario).year(units_per_year), Rules(scenario)
     cases, left_out = alternatives(scenario, extra or {})
     notes: list[str] = []
+    if rules.gap < math.inf and len(cases) > 1:
+        gap = units_of(scenario).duration(rules.gap)
+        notes.append(f"Your limit is read as an inspection or a replacement at least every {gap}.")
     for index, case in enumerate(cases):
         parameters, changes = model_of(case).operable(case.parameters)
         cases[index] = replace(case, parameters=parameters)

@@ -1,7 +1,7 @@
 """Bytes to text, for every file that a user brings."""
 
 import codecs
-from itertools import pairwise
+import re
 
 from policies.core.errors import InputError
 
@@ -32,15 +32,23 @@ def decode(data: bytes) -> str:
 
 
 def _legacy(data: bytes) -> str:
-    """Windows-1252, unless the text is mostly in another script, which can be detected well."""
+    """Windows-1252, or the code page of another script if there is enough text to be sure of it."""
     sample = data[:200_000]
-    runs = sum(a > 127 and b > 127 for a, b in pairwise(sample))
-    if runs > sum(byte > 127 for byte in sample) / 2:
+    mended = sample.decode(errors="replace")
+    if len(re.findall(r"[^\0-\x7f\ufffd]", mended)) > 2 * mended.count("\ufffd"):
+        line = data.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
+        raise InputError(f"line {line} holds a damaged character; retype it, and save as UTF-8")
+    unknown = InputError("the file's encoding is not recognised; save it as UTF-8")
+    # Western text seldom has three letters in a row from outside ASCII.
+    crowded = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
+    if crowded > sum(byte > 127 for byte in sample) / 3:
         from charset_normalizer import from_bytes
 
-        if guess := from_bytes(sample).best():
-            return data.decode(guess.encoding, errors="replace")
+        guess = from_bytes(sample).best()
+        if guess is None or guess.coherence < 0.2:
+            raise unknown
+        return data.decode(guess.encoding, errors="replace")
     try:
         return data.decode("cp1252")
     except UnicodeDecodeError:
-        raise InputError("the file's encoding is not recognised; save it as UTF-8") from None
+        raise unknown from None

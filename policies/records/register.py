@@ -19,6 +19,7 @@ DATES = {
     "last_inspection": ("last_inspection_date", "last_inspected"),
 }
 """The two date columns, with the other headers that they go by."""
+_TOTALS = ("total", "totals", "subtotal", "grand_total")
 _FAMILY = ".distribution"
 _ROWS_AROUND = 1_000
 """Room for titles and empty rows, in a first check on the size of a file."""
@@ -91,13 +92,19 @@ def read_register(
     }
     values |= {name: list(dates(table, used[name], date_order)) for name in DATES if name in used}
     texts = {name: table.cells[header].tolist() for name, header in used.items()}
-    empty = {name: blank(table.cells[header]).tolist() for name, header in used.items()}
+    # A date may be "n/a". A parameter that says so is unknown, which is not the base value.
+    empty = {
+        name: list(blank(table.cells[header]) if name in DATES else table.cells[header] == "")
+        for name, header in used.items()
+    }
 
     def faults(index: int, row: int, given: Mapping[str, Any]) -> Iterator[str]:
         if row in overflowing:
             yield f"row {row}: {OVERFLOW}"
         if not texts["asset"][index]:
             yield f"row {row}: the asset is not named"
+        if key(texts["asset"][index]) in _TOTALS:
+            yield f"row {row}: this looks like a row of totals, and not an asset"
         for name in (name for name, value in given.items() if pd.isna(value)):
             kind = "a date" if name in DATES else "a number"
             yield f"{name}: must be {kind} (got '{texts[name][index]:.40}')"

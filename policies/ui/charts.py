@@ -169,7 +169,7 @@ def timeline_chart(marks: Sequence[Mark], axis: str, units: Units, life: float) 
     endless = any(mark.end == math.inf for mark in marks)
     edge = (max(times, default=0) or life) * (1.6 if endless else 1.04)
     lanes = list(dict.fromkeys(mark.lane for mark in marks))
-    figure = blank(f"{axis} ({units.plural})", height=105 + 45 * len(lanes))
+    figure = blank(f"{axis} ({units.plural})", height=130 + 45 * len(lanes))
     periods, events = [GREY, SKY, GREEN], [RED, BLUE, ORANGE, GREEN, *COLOURS[3:5], GREY]
     # The last kind of event is the decisive one, and always looks the same.
     kinds = list(dict.fromkeys(mark.label for mark in reversed(marks) if mark.end is None))

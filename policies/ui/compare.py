@@ -57,7 +57,7 @@ def compare_page() -> None:
         st.success(f"**{literal(found.recommended.advice)}**")
         st.markdown(literal(study.verdict()))
         for note in found.notes:
-            st.info(literal(note))
+            st.caption(literal(note))
         actions = st.container(horizontal=True)
     _ranking(study)
     st.subheader("How sure is this?", anchor=False)

@@ -1,6 +1,7 @@
 """The "Estimate" page: laws from records or from experience, and on to a policy."""
 
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -26,7 +27,7 @@ from policies.ui.frame import page_file
 from policies.ui.records import MEANINGS, lives_from
 from policies.ui.tables import show_table
 from policies.ui.text import literal
-from policies.ui.uploads import table_input
+from policies.ui.uploads import EXAMPLE, table_input
 from policies.ui.view import show_chart, show_metrics
 from policies.ui.work import explained, private, sentence, working
 
@@ -84,9 +85,11 @@ def _from_records(form: Form) -> None:
             return fit_lives(lives, *options, progress)
 
     fitted = private("records.fit", estimate, *inputs, options)
+    if upload.name == EXAMPLE:
+        fitted = replace(fitted, notes=("These records are simulated.", *fitted.notes))
     _show_laws(fitted.defect, fitted.delay, form.units)
-    for note in fitted.notes:
-        st.info(literal(sentence(note)))
+    if fitted.notes:
+        st.info("\n\n".join(literal(sentence(note)) for note in fitted.notes))
     _carry(fitted.defect, fitted.delay, form.units.time, fitted)
     _evidence(lives, fitted, form.units)
 

@@ -16,6 +16,11 @@ TOOLS = {
     "published": "Published results",
 }
 """Page name and label of everything that is not a policy."""
+_STYLE = """<style>
+.stMainBlockContainer { padding-top: 3.75rem; max-width: 80rem }
+.stTable table { min-width: 56rem }
+@media (min-width: 768px) { div:has(> .st-key-phone) { display: none } }
+</style>"""
 
 
 def page_file(name: str) -> str:
@@ -34,7 +39,7 @@ def link(name: str, label: str, icon: str | None = None, **query: str) -> None:
 def start(title: str, summary: str) -> None:
     """Set up the page, and draw the navigation and the heading."""
     st.set_page_config(f"{title} · Wellkept", "🔧", layout="wide")
-    st.html("<style>.stMainBlockContainer{padding-top:3.75rem;max-width:80rem}</style>")
+    st.html(_STYLE)
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         link("home", "**Wellkept**", ":material/home:")
         with st.popover("Policies", type="tertiary"):

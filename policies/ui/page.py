@@ -29,6 +29,7 @@ def policy_page(
     """Draw the whole page of a model, with any tabs of its own around the cost curves."""
     model = MODELS[name]
     frame.start(model.title, model.situation)
+    st.container(key="phone").caption("To change the inputs, tap **»** at the top left.")
     follow_link(name)
     draft = draft_of(name)
     drafts()[name] = drafts().pop(name)

@@ -34,8 +34,9 @@ def curves_tab(view: View) -> None:
     )
     st.caption(
         "Each curve moves one decision and holds the others. Anywhere in the green band costs "
-        "within 1% of the recommendation, so pick a value that suits your calendar. A jump in "
-        "a curve is where an inspection no longer fits."
+        "within 1% of the recommendation, so pick a value that suits your calendar."
+        + " A jump is where an inspection no longer fits."
+        * ("inspections" in own)
         if curves
         else "The recommended policy leaves no decision to move."
     )

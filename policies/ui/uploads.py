@@ -19,6 +19,7 @@ from policies.ui.tables import download
 from policies.ui.text import literal
 from policies.ui.work import Busy
 
+EXAMPLE = "a simulated example"
 MAX_PASTED = 1_000_000
 _GROWTH = 15
 """Reading a table takes up to this many times its unpacked size in memory."""
@@ -75,7 +76,7 @@ def table_input(
     with st.container(horizontal=True):
         st.button(
             "Try a simulated example",
-            on_click=lambda: take("a simulated example", example()),
+            on_click=lambda: take(EXAMPLE, example()),
             icon=":material/science:",
         )
         for name, content in templates.items():
