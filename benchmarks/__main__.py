@@ -1,13 +1,17 @@
-"""Run every benchmark, or those named on the command line."""
+"""Run every benchmark, or those named on the command line, each in a process of its own."""
 
-import importlib
 import os
 import platform
+import subprocess
 import sys
 
-NAMES = ["accuracy", "opportunistic"]
+NAMES = ["accuracy", "opportunistic", "hybrid", "teams", "pumps", "commands", "hosting"]
 
+if unknown := set(sys.argv[1:]) - set(NAMES):
+    sys.exit(f"No benchmark called {', '.join(unknown)}; choose from {', '.join(NAMES)}")
 print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
 for name in sys.argv[1:] or NAMES:
     print(f"\n== {name} ==", flush=True)
-    importlib.import_module(f"benchmarks.{name}").main()
+    subprocess.run(
+        [sys.executable, "-c", f"from benchmarks.{name} import main; main()"], check=True
+    )

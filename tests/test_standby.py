@@ -107,3 +107,8 @@ def test_bounds_and_targets():
 def test_the_window_must_open_before_it_closes():
     with pytest.raises(policies.InputError, match="window_start: S = 7"):
         plant({"window_start": 7})
+
+
+def test_a_pump_is_not_kept_stopped_to_save_money():
+    with pytest.raises(policies.InputError, match="a stopped pump does not wear"):
+        policies.optimize(build("standby", cost_inspection=0.001, duration_inspection=0.1))

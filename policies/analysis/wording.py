@@ -1,5 +1,6 @@
 """The names under which results are shown, the same in the app, the command and reports."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -38,7 +39,11 @@ def labelled(scenario: Scenario, rows: Rows) -> list[Row]:
     def label(key: str) -> str:
         return units.label(known[key]) if key in known else words(key) if key.islower() else key
 
-    return [{label(key): value for key, value in row.items()} for row in rows]
+    def shown(key: str, value: Any) -> Any:
+        endless = value == math.inf and key in known and known[key].unit == "count"
+        return "no limit" if endless else value
+
+    return [{label(key): shown(key, value) for key, value in row.items()} for row in rows]
 
 
 def advice(scenario: Scenario, result: Evaluation[Any]) -> str:

@@ -31,7 +31,7 @@ def to_xlsx(sheets: Mapping[str, Rows]) -> bytes:
 
     def stored(value: Any, bold: bool = False) -> Any:
         if isinstance(value, float) and math.isinf(value):
-            value = "never" if value > 0 else None
+            value = str(value)
         if not isinstance(value, str):
             return value
         text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from policies.core.laws import Array, Exponential, Fixed, Law, floats
+from policies.core.progress import pulse
 
 Rule = tuple[Array, Array]
 
@@ -59,6 +60,7 @@ def panels(low: Array, high: Array, *cuts: Array, rule: Rule = _USUAL) -> Panels
 
     A cut is a 1-D array shared by all the integrals, or a 2-D array with a row for each.
     """
+    pulse()
     edges = np.empty((len(low), 2 + sum(cut.shape[-1] for cut in cuts)))
     edges[:, 0], edges[:, 1] = low, high
     column = 2

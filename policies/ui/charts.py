@@ -68,7 +68,7 @@ def _trace(series: Series, index: int) -> go.Scatter | go.Bar:
         "shape": "hv" if series.style == "steps" else "linear",
     }
     mode = "lines+markers" if len(ys) <= 25 and len(ys) != 2 and series.style == "line" else "lines"
-    return go.Scatter(**common, mode=mode, line=line, marker_size=5, opacity=0.6 if faint else 1)
+    return go.Scatter(**common, mode=mode, line=line, marker_size=5, opacity=0.85 if faint else 1)
 
 
 def line_chart(plot: Plot) -> go.Figure:

@@ -87,9 +87,8 @@ def _validated(draft: Draft, form: Form) -> Scenario | None:
 def _solved(scenario: Scenario, form: Form) -> View | None:
     problem = replace(scenario, policy=None, name="")
     try:
-        with st.spinner("Optimising…"):
-            best = remembered("Optimising", lambda _: engine.optimize(problem), problem)
-            simpler = remembered("Comparing", lambda _: engine.comparators(problem), problem)
+        best = remembered("Optimising", lambda _: engine.optimize(problem), problem)
+        simpler = remembered("Comparing", lambda _: engine.comparators(problem), problem)
     except InputError as error:
         _complain(form, error, "There is no recommendation for these inputs.")
         return None

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from policies.core.errors import InputError
-from policies.core.progress import Progress
+from policies.core.progress import Progress, listening
 from policies.scenario import Scenario
 from policies.ui.text import literal
 
@@ -20,52 +20,85 @@ T = TypeVar("T")
 
 MAX_SECONDS = 120
 MAX_RESULTS = 300
-LONG_JOBS = 3
-"""How many computations may run on past `_QUICK` seconds at once, over all visitors."""
-_QUICK = 1.5
+LONG_JOBS = 2
+"""How many computations run at once, over all visitors, after using `_QUICK` seconds each.
+
+They take turns of `_TURN` seconds, so that short work stays quick and no long job starves.
+"""
+_QUICK, _TURN = 1.0, 2.0
+_LOOK = 0.25
 _SELF_EVIDENT = {"columns", "rows", "decimal", "date_order", "shape", "warning_time", "ranges"}
 """Fields whose messages say what they are about."""
 
 _results: OrderedDict[str, Any] = OrderedDict()
 _lock = threading.Lock()
-_slots = threading.BoundedSemaphore(LONG_JOBS)
+_seats = threading.BoundedSemaphore(LONG_JOBS)
 
 
 class Busy(InputError):
     """The server cannot do this now, though the input may be sound."""
 
 
+class _TimeUp(Exception):
+    """Unlike `Busy`, this passes through searches that skip a bad candidate."""
+
+
+class _Job:
+    """One computation's progress bar, its clock, and its turns on the processor."""
+
+    def __init__(self, label: str) -> None:
+        self.label, self.place = label, st.empty()
+        self.began = self.looked = time.monotonic()
+        self.quick_until = time.thread_time() + _QUICK
+        self.seated_at: float | None = None
+        self.done: float | None = None
+
+    def report(self, done: float) -> None:
+        self.done = min(done, 1.0)
+        self.look()
+
+    def look(self) -> None:
+        if time.monotonic() - self.looked < _LOOK:
+            return
+        if self.seated_at is not None and time.monotonic() - self.seated_at > _TURN:
+            self.leave()
+            time.sleep(0.01)  # Whoever is waiting goes first.
+        self._draw(f"{self.label}…")
+        while self.seated_at is None and time.thread_time() > self.quick_until:
+            if _seats.acquire(timeout=1):
+                self.seated_at = time.monotonic()
+            else:
+                self._draw("Waiting for other visitors' work…")
+
+    def leave(self) -> None:
+        if self.seated_at is not None:
+            self.seated_at = None
+            _seats.release()
+
+    def _draw(self, text: str) -> None:
+        """Drawing is also what lets Streamlit stop a run whose inputs have changed."""
+        self.looked = time.monotonic()
+        spent = self.looked - self.began
+        if spent > MAX_SECONDS:
+            raise _TimeUp
+        self.place.progress(spent / (spent + 3) if self.done is None else self.done, text)
+
+
 @contextmanager
 def working(label: str) -> Iterator[Progress]:
     """A progress bar that also keeps one visitor's long job from stalling everyone else's."""
-    place = st.empty()
-    began = drawn = time.monotonic()
-    seated = False
-
-    def report(done: float) -> None:
-        nonlocal drawn, seated
-        while True:
-            now = time.monotonic()
-            if now - began > MAX_SECONDS:
-                raise Busy(
-                    f"this was stopped after {MAX_SECONDS} seconds. Ask for less, or use the "
-                    "wellkept command, which has no time limit"
-                )
-            if seated or now - began < _QUICK or done >= 1:
-                break
-            seated = _slots.acquire(timeout=0.5)
-            if not seated:
-                place.progress(min(done, 1.0), "Waiting for other visitors' work to finish…")
-        if now - drawn > 0.2:  # Drawing is also what lets Streamlit stop an outdated run.
-            place.progress(min(done, 1.0), f"{label}…")
-            drawn = now
-
+    job = _Job(label)
     try:
-        yield report
+        with listening(job.look):
+            yield job.report
+    except _TimeUp:
+        raise Busy(
+            f"this was stopped after {MAX_SECONDS} seconds. Ask for less, or use the wellkept "
+            "command, which has no time limit"
+        ) from None
     finally:
-        if seated:
-            _slots.release()
-        place.empty()
+        job.leave()
+        job.place.empty()
 
 
 def fingerprint(*inputs: object) -> str:

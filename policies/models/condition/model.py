@@ -16,7 +16,7 @@ from policies.models.base import RUN_TO_FAILURE, Mark, Model
 from policies.models.condition.optimizer import best_levels, judge, level_name, on_search_paths
 from policies.models.condition.passage import affordable, moves
 from policies.models.condition.simulator import levels_rule, play
-from policies.models.condition.spec import ConditionParameters, Indicator, StopLevels
+from policies.models.condition.spec import FIRST_WARNING, ConditionParameters, Indicator, StopLevels
 
 
 def _indicators(*rows: tuple[Any, ...]) -> list[dict[str, Any]]:
@@ -142,7 +142,7 @@ wait longer.
 
     def comparators(self, parameters: ConditionParameters) -> dict[str, Evaluation[StopLevels]]:
         return {
-            "Stopping at the first warning": judge(parameters, _at(parameters, "warning")),
+            FIRST_WARNING: judge(parameters, _at(parameters, "warning")),
             RUN_TO_FAILURE: judge(parameters, _at(parameters, "failure")),
         }
 

@@ -15,6 +15,7 @@ import numpy as np
 from policies.core.errors import InputError
 from policies.core.laws import Array, floats
 from policies.core.ledger import Index
+from policies.core.progress import pulse
 from policies.models.condition.spec import MAX_STEPS, ConditionParameters, ExcessEnergy, Indicator
 
 _RISK = 20.0
@@ -128,6 +129,7 @@ class Sampler:
         reading, step = np.full(paths, item.start), np.zeros(paths, dtype=np.intp)
         passed = np.zeros(paths, dtype=np.intp)
         while len(reading):
+            pulse()
             ceiling = item.warning if excess else levels[passed]
             leap = np.minimum(walk.safe_steps(ceiling - reading), last - step)
             reading, step = reading + walk.rise(leap, rng), step + leap

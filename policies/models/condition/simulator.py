@@ -14,6 +14,7 @@ from scipy import special
 
 from policies.core.laws import Array, floats
 from policies.core.ledger import Index, Ledger
+from policies.core.progress import pulse
 from policies.models.condition.spec import MAX_STEPS, ConditionParameters
 
 Flags = NDArray[np.bool_]
@@ -93,6 +94,7 @@ def play(
     cycles, age, spent = np.arange(count), np.zeros(count), np.zeros(count)
     warned = np.zeros(count, dtype=bool)
     while True:
+        pulse()
         failed = np.asarray((readings > failure).any(axis=1))
         degrading = (readings > warning).any(axis=1)
         warned |= degrading

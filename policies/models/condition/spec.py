@@ -20,6 +20,7 @@ from policies.core.schema import (
 )
 from policies.models.fields import COSTS, CostFailure, CostPreventive
 
+FIRST_WARNING = "Stopping at the first warning"
 MAX_INDICATORS = 12
 MAX_STEPS = 50_000
 """The longest that nearly any path may take to fail."""

@@ -17,9 +17,8 @@ from policies.models.condition.learning import Learned
 from policies.models.condition.optimizer import best_levels
 from policies.models.condition.passage import affordable
 from policies.models.condition.simulator import Rule, levels_rule, play
-from policies.models.condition.spec import ConditionParameters, StopLevels
+from policies.models.condition.spec import FIRST_WARNING, ConditionParameters, StopLevels
 
-FIRST_WARNING = "Stop at the first warning"
 OPTIMISED = "Optimised levels"
 WEAR = {"Base": 1.0, "20% faster": 1.2, "20% slower": 0.8}
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from policies.core.laws import TIE
 from policies.core.ledger import Ledger
+from policies.core.progress import pulse
 from policies.models.hybrid.accounts import Accounts
 from policies.models.hybrid.spec import Schedule
 
@@ -48,6 +49,7 @@ def play(
     planned = np.full(count, replace_at)
     cycles = np.arange(count)
     for done, visit in enumerate(visits):
+        pulse()
         cycles = cycles[failure[cycles] >= visit.age * (1 - TIE)]
         if not len(cycles):
             break

@@ -15,6 +15,7 @@ import numpy as np
 from scipy import fft, special
 
 from policies.core.laws import TIE, Array, Fixed, Law, floats, time_since
+from policies.core.progress import pulse
 from policies.models.opportunistic.gap import Gap
 from policies.models.opportunistic.tally import Tally
 
@@ -44,6 +45,7 @@ def one_cycle(
 
 
 def _cycle(defect: Law, delay: Law, gap: Gap, resolution: int) -> tuple[float, ...]:
+    pulse()
     last = float(defect.landmarks(floats([_TAIL_HAZARD]))[-1])
     reach = min(gap.longest, last)
     phases = _phases(defect, gap, reach, resolution)

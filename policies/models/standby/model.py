@@ -7,13 +7,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from policies.core.errors import InputError
 from policies.core.laws import Array
 from policies.core.ledger import Ledger
 from policies.core.limits import Limits
 from policies.core.progress import Progress, silent, tracked
 from policies.core.results import Evaluation, Optimum, as_optimum
 from policies.core.schema import About
-from policies.core.units import Units
+from policies.core.units import Units, percent
 from policies.models.base import RUN_TO_FAILURE, Mark, Model, those_that_exist
 from policies.models.hybrid.model import (
     counts_to_show,
@@ -29,6 +30,7 @@ from policies.models.standby.simulator import play_spare
 from policies.models.standby.spec import JointPolicy, StandbyParameters
 
 INF = math.inf
+_LOST = "Count any lost output in the cost of an inspection"
 
 _SLURRY_PUMP = {
     "defect": {
@@ -57,6 +59,19 @@ _PRINTED = {
     "window_start": 0.2046,
     "spare_replace_at": 8.0317,
 }
+
+
+def _refuse_standstill(p: StandbyParameters, limits: Limits) -> None:
+    """Raise if a pump that never ran, being always under inspection, would be the cheapest."""
+    if limits.range("inspections")[1] < INF or limits.range("interval")[0] > 0:
+        return
+    longest = p.mean_life + max(p.duration_preventive, p.duration_failure)
+    if p.cost_inspection < p.duration_inspection * min(p.cost_preventive, p.cost_failure) / longest:
+        raise InputError(
+            "inspections that cost less for their time than running does have no finite best "
+            f"count: a stopped pump does not wear. {_LOST}, or set an upper bound on inspections",
+            "parameters.cost_inspection",
+        )
 
 
 class Standby(Model[StandbyParameters, JointPolicy]):
@@ -158,13 +173,17 @@ model**: at its base decisions, which the first preset holds as today's policy, 
         return Plant(parameters).evaluate(policy)
 
     def optimize(self, parameters: StandbyParameters, limits: Limits) -> Optimum[JointPolicy]:
+        _refuse_standstill(parameters, limits)
         search = JointSearch(Plant(parameters), limits)
         best, apart = search.best(), search.one_by_one.cost_rate
         gain = max(100 * (1 - best.cost_rate / apart), 0.0) if apart else 0.0
+        stopped = best.inspection_rate * parameters.duration_inspection
+        note = f"The duty pump stands still for inspection {percent(stopped)} of the time. {_LOST}."
         return as_optimum(
             replace(best, details={**best.details, "gain_from_joint_planning": gain}),
             method="searches for the duty pump and for the spare in turn, until neither gains",
             binding=limits.binding(best.policy.to_dict(), best.mtbof),
+            notes=[note] if stopped > 0.1 else [],
         )
 
     def simulate(

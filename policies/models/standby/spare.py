@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.core.laws import Array, floats
+from policies.core.progress import pulse
 from policies.core.quadrature import DECAY_KNOTS, panels
 from policies.models.standby.lifetime import lifetime
 from policies.models.standby.spec import StandbyParameters
@@ -62,6 +63,7 @@ class Spare:
 
     def cycle(self, start: float, end: float, demands: Array, chances: Array) -> SpareCycle:
         """One policy (S, T), under each pair of a demand rate and an opportunity rate."""
+        pulse()
         life = lifetime(self.p.defect, self.p.delay)
         mu, lam = np.maximum(demands, _RARE / self.p.mean_life), chances
         reach = float(life.edges[-1] + 40 / mu.min())

@@ -9,6 +9,7 @@ import numpy as np
 
 from policies.core.laws import Array, floats
 from policies.core.ledger import Index
+from policies.core.progress import pulse
 from policies.core.results import Evaluation
 from policies.models.schedule import Component, Passage
 from policies.models.teams.spec import Assignment, TeamsParameters
@@ -72,6 +73,7 @@ class Costing:
 
     def passage(self, stops: Stops) -> Passage:
         """The cycle under a plan."""
+        pulse()
         alpha, epsilon = self.table[:2, stops.crew]
         return Passage(self.component, stops.ages, alpha, epsilon)
 

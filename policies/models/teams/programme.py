@@ -15,6 +15,7 @@ import numpy as np
 
 from policies.core.laws import Array, Law, floats
 from policies.core.ledger import Index
+from policies.core.progress import pulse
 from policies.models.teams.costing import Costing, Stops
 
 _PROBES = floats([0, 0.002, 0.01, 0.04, 0.15, 0.6])
@@ -100,6 +101,7 @@ class Grid:
         target, source = (slice(None),) * 2 if most is None else (slice(1, None), slice(-1))
         if_defective[:, :, 1:] = 0
         for i in range(size - 2, -1, -1):
+            pulse()
             later = slice(i + 1, None)
             ahead = if_defective[:, later]
             u = if_good[:, later] + from_good[i, later, None] + self.working[i, later, None] * ahead
