@@ -7,7 +7,8 @@ import asyncio
 import statistics
 import time
 
-from playwright.async_api import Browser, Page, async_playwright, expect
+import psutil
+from playwright.async_api import Browser, Page, async_playwright
 
 from benchmarks.memory import watched
 from benchmarks.timing import pretty, report
@@ -15,14 +16,29 @@ from policies.models import MODELS
 from policies.ui.frame import TOOLS
 from tests.browser.harness import CHROMIUM, QUIET, served
 
-PATIENCE = 300_000
+PATIENCE = 150_000
 _CHANGES = {
-    **dict.fromkeys(MODELS, ("Cost of a failure", "[data-testid=stMetricValue]")),
+    **dict.fromkeys(MODELS, ("Cost of a planned", "[data-testid=stMetricValue]")),
     "estimate": ("Fix the shape", "[data-testid=stMetricValue]"),
-    "compare": ("Assets", "p:has-text('expect to spend')"),
+    "compare": ("Assets", "[data-testid=stMain] p"),
 }
 """For each page, an input to change and where the answer appears."""
-_ANSWERS = {"fleet": "[data-testid=stMetricValue]", "published": "p:has-text('Verdicts on')"}
+_ANSWERS = {
+    "compare": "p:has-text('expect to spend')",
+    "fleet": "[data-testid=stMetricValue]",
+    "published": "p:has-text('Verdicts on')",
+}
+_STOPWATCH = """selector => {
+  const read = () => [...document.querySelectorAll(selector)].map(node => node.textContent)
+    .find(text => /^[0-9]|expect to spend/.test(text));
+  const before = read();
+  let began;
+  document.addEventListener("keydown", () => began = performance.now(), {capture: true});
+  window.answered = new Promise(done => new MutationObserver(() => {
+    if (read() && read() !== before) done(performance.now() - began);
+  }).observe(document.body, {subtree: true, characterData: true, childList: true}));
+}"""
+"""Times an answer inside the page, where watching for it costs almost nothing."""
 
 
 async def arrive(browser: Browser, address: str, name: str) -> tuple[Page, float]:
@@ -42,16 +58,11 @@ async def change(page: Page, name: str) -> float:
     await page.locator("[data-test-script-state=notRunning]").wait_for()
     label, answer = _CHANGES[name]
     field = page.get_by_role("spinbutton", name=label).first
-    before = await page.locator(answer).all_inner_texts()
-    await field.fill(str(round(1.3 * float(await field.input_value() or 1)) + 1))
-    began = time.perf_counter()
+    value = 0.8 * float(await field.input_value() or 4)
+    await field.fill(f"{value:.0f}" if label == "Assets" else f"{value:.4g}")
+    await page.evaluate(_STOPWATCH, answer)
     await field.press("Enter")
-    while await page.locator(answer).all_inner_texts() in (before, []):
-        await expect(page.get_by_test_id("stException")).to_have_count(0)
-        if time.perf_counter() - began > PATIENCE / 1000:
-            raise TimeoutError(f"the {name} page did not answer")
-        await asyncio.sleep(0.02)
-    return time.perf_counter() - began
+    return await asyncio.wait_for(page.evaluate("window.answered"), PATIENCE / 1000) / 1000
 
 
 async def visit(browser: Browser, address: str, name: str) -> tuple[float, list[float], int]:
@@ -68,11 +79,14 @@ async def measure(names: list[str]) -> None:
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
         with served() as (address, server), watched(server.pid) as samples:
+            began = time.perf_counter()
             results = await asyncio.gather(*(visit(browser, address, name) for name in names))
+            busy = sum(psutil.Process(server.pid).cpu_times()[:2]), time.perf_counter() - began
         await browser.close()
     for name, (first, times, _) in zip(names, results, strict=True):
         changes = f"; a change {pretty(statistics.median(times))}" if times else ""
         report(f"{len(names)} at once: {name}", f"first result {pretty(first)}{changes}")
+    report("The server's own processor time", f"{pretty(busy[0])} in {pretty(busy[1])}")
     errors = sum(count for *_, count in results)
     report("Errors", str(errors), errors == 0)
     report(

@@ -16,7 +16,7 @@ def watched(pid: int) -> Iterator[list[float]]:
     samples, done, parent = [0.0], threading.Event(), psutil.Process(pid)
 
     def watch() -> None:
-        while not done.wait(0.1):
+        while not done.wait(0.2):
             with suppress(psutil.Error):
                 family = [parent, *parent.children(recursive=True)]
                 samples.append(sum(process.memory_info().rss for process in family) / 1e6)

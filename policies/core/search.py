@@ -52,11 +52,13 @@ def polish(
     step: float = 1e-5,
     tolerance: float = 1e-13,
     iterations: int = 60,
+    eager: bool = False,
 ) -> Found:
     """Improve `start` within a box by SLSQP, and return the best point seen.
 
     `scale` is the size of a sizeable move in each coordinate. Gradients are central differences
     over `step` scales, taken in one call of the objective; a noisy objective needs a longer step.
+    With `eager`, that call comes with every value, which pays where a batch costs no more than one.
     """
     origin, low, high, scale = np.broadcast_arrays(*map(floats, (start, low, high, scale)))
     origin = np.clip(origin, low, high)
@@ -86,12 +88,15 @@ def polish(
 
     def look(move: Array, slope: bool) -> tuple[Array, Array]:
         key = (move.tobytes(), slope)
-        if key not in seen and slope:
+        if key not in seen and (slope or eager):
             up, down = np.minimum(move + offsets, ceiling), np.maximum(move - offsets, floor)
             run = np.maximum(np.diagonal(up - down), 1e-300)
-            cost, slack = measure(np.concatenate([up, down]))
-            rise = (slack[:size] - slack[size:]) / run if min_mtbof else run
-            seen[key] = ((cost[:size] - cost[size:]) / run, rise)
+            cost, slack = measure(np.concatenate([up, down, *[move[None]] * eager]))
+            above, below = slice(size), slice(size, 2 * size)
+            rise = (slack[above] - slack[below]) / run if min_mtbof else run
+            seen[key[0], True] = ((cost[above] - cost[below]) / run, rise)
+            if eager:
+                seen[key[0], False] = cost[-1:], slack[-1:]
         elif key not in seen:
             seen[key] = measure(move[None])
         return seen[key]

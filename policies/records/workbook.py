@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
-import openpyxl
 import pandas as pd
 
 from policies.core.errors import InputError, suggest
@@ -27,6 +26,8 @@ def sheet_cells(
 
     With no `sheet` named, the first one with the highest `likeness` of its top rows is read.
     """
+    import openpyxl
+
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             # zipfile never yields more than an entry declares, so those sizes can be trusted.

@@ -8,8 +8,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
+import psutil
 from playwright.sync_api import sync_playwright
 
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
@@ -40,6 +41,9 @@ def served(command=(sys.executable, "-m", "policies.cli"), base=""):
             _wait(port, f"/{base}/_stcore/health".replace("//", "/"))
             yield f"http://localhost:{port}/{base}".rstrip("/"), process
         finally:
+            for worker in psutil.Process(process.pid).children(recursive=True):
+                with suppress(psutil.Error):
+                    worker.kill()
             process.kill()
             process.wait()
 

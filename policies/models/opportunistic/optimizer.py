@@ -143,6 +143,7 @@ class Search:
                 step=1e-5 if self._exact else 1e-3,
                 tolerance=1e-13 if self._exact else 3e-9,
                 iterations=40 if self._exact else 15 if resolution == MEDIUM else 4,
+                eager=self._exact,
             ).point
         return _first(policies(point[None]))
 
