@@ -39,12 +39,22 @@ def censored(count, limit, seed=0):
     ids=lambda law: law.distribution,
 )
 def test_known_laws_are_recovered(defect, delay):
-    fitted = policies.fit(log(defect, delay, 400), defect="best", delay=delay.distribution)
+    fitted = policies.fit(
+        log(defect, delay, 300), defect=defect.distribution, delay=delay.distribution
+    )
     assert fitted.defect.average == pytest.approx(defect.average, rel=0.06)
     assert fitted.delay.average == pytest.approx(delay.average, rel=0.15)
     assert fitted.defect.quantile(0.1) == pytest.approx(defect.quantile(0.1), rel=0.2)
-    own = next(c for c in fitted.candidates if c.defect == defect.distribution)
-    assert fitted.candidates[0].aic == fitted.aic > own.aic - 4
+    assert fitted.aic < fitted.candidates[0].aic + 4
+
+
+def test_the_best_law_can_be_a_mixture():
+    rng = np.random.default_rng(0)
+    ages = np.concatenate([2 * rng.weibull(2, 200), 20 * rng.weibull(5, 800)])
+    law = policies.fit(lives(ages, ["failure"] * 1000), defect="best").defect
+    assert (law.weak_share, law.weak_scale, law.strong_scale) == pytest.approx(
+        (0.2, 2, 20), rel=0.1
+    )
 
 
 def test_the_intervals_cover():

@@ -42,7 +42,8 @@ def start(title: str, summary: str) -> None:
     st.html(_STYLE)
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         link("home", "**Wellkept**", ":material/home:")
-        with st.popover("Policies", type="tertiary"):
+        # A key of its own on each page closes the menu when a link in it is followed.
+        with st.popover("Policies", type="tertiary", key=f"menu.{title}"):
             for model in MODELS.values():
                 link(model.name, model.title)
         for name, label in TOOLS.items():

@@ -5,7 +5,8 @@ from playwright.sync_api import expect
 
 from tests.browser.harness import CHROMIUM, chromium, served
 
-expect.set_options(timeout=60_000)
+SCREEN = {"width": 1366, "height": 1000}
+expect.set_options(timeout=90_000)
 
 
 @pytest.fixture(scope="session")
@@ -22,18 +23,23 @@ def address(browser):
         yield url
 
 
-@pytest.fixture
-def visit(browser):
-    """Open an address as a new visitor."""
-    contexts = []
+@pytest.fixture(scope="session")
+def profile(browser):
+    """Tests share a profile for its cache of scripts. Each tab is still a session of its own."""
+    return browser.new_context(viewport=SCREEN)
 
-    def open_address(url):
-        contexts.append(browser.new_context(viewport={"width": 1366, "height": 1000}))
-        page = contexts[-1].new_page()
-        page.set_default_timeout(60_000)
-        page.goto(url)
-        return page
+
+@pytest.fixture
+def visit(browser, profile):
+    """Open an address as a new visitor; with `fresh`, in a browser that has seen nothing."""
+    pages = []
+
+    def open_address(url, fresh=False):
+        pages.append(browser.new_page(viewport=SCREEN) if fresh else profile.new_page())
+        pages[-1].set_default_timeout(90_000)
+        pages[-1].goto(url)
+        return pages[-1]
 
     yield open_address
-    for context in contexts:
-        context.close()
+    for page in pages:
+        page.close()

@@ -12,9 +12,11 @@ from tests.support import ROOT, build, weibull
 
 
 def go_to_policy(page, title):
+    expect(page.locator("[data-test-script-state=notRunning]")).to_be_visible()
     page.get_by_role("button", name="Policies").click()
     page.get_by_role("link", name=title).click()
     expect(page.get_by_role("heading", name=title)).to_be_visible()
+    expect(page.get_by_role("link", name=title)).to_be_hidden()
 
 
 def test_from_a_cold_server_to_a_downloaded_table(visit):
@@ -68,6 +70,7 @@ def test_the_installed_wheel_serves_the_same_pages(visit):
             expect(page.locator("[data-test-script-state=notRunning]")).to_be_visible()
             expect(page.get_by_test_id("stException")).to_have_count(0)
             expect(page.get_by_role("dialog")).to_have_count(0)
+            page.close()
         page = visit(f"{address}/opportunistic")
         expect(cost_rate(page)).to_have_text("1.363")
         sidebar = page.get_by_test_id("stSidebar")
@@ -87,7 +90,7 @@ def test_a_table_outlasts_an_error_and_a_page_switch_and_travels_in_a_link(visit
     expect(page.get_by_text("(got 7.0)").first).to_be_visible()
     edit_cell(page, 0)
     expect(cost_rate(page)).to_have_text(number(cheaper))
-    other = visit(page.get_by_test_id("stSidebar").locator("code").inner_text())
+    other = visit(page.get_by_test_id("stSidebar").locator("code").inner_text(), fresh=True)
     expect(cost_rate(other)).to_have_text(number(cheaper))
     expect(other.get_by_test_id("glide-cell-1-0").first).to_have_text("=1+1")
 
@@ -113,6 +116,7 @@ def test_from_an_uploaded_log_to_a_report_that_needs_no_network(visit, address, 
     with page.expect_download() as download:
         page.get_by_role("button", name="Download the report").click()
     download.value.save_as(tmp_path / "report.html")
+    page = visit("about:blank", fresh=True)
     page.context.set_offline(True)
     page.goto((tmp_path / "report.html").as_uri())
     expect(page.locator(".js-plotly-plot")).to_have_count(3)
