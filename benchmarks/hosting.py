@@ -1,14 +1,16 @@
 """One visitor, and then ten at once, in Chromium against a real server on loopback.
 
-The browser shares the machine with the server, so the times include its drawing.
+The browser shares the machine with the server, so the times include its drawing. Each visitor is a
+tab with a session of its own. The tabs share the browser's cache of scripts.
 """
 
 import asyncio
 import statistics
 import time
+from typing import NamedTuple
 
 import psutil
-from playwright.async_api import Browser, Page, async_playwright
+from playwright.async_api import BrowserContext, Page, async_playwright
 
 from benchmarks.memory import watched
 from benchmarks.timing import pretty, report
@@ -30,7 +32,7 @@ _ANSWERS = {
 }
 _STOPWATCH = """selector => {
   const read = () => [...document.querySelectorAll(selector)].map(node => node.textContent)
-    .find(text => /^[0-9]|expect to spend/.test(text));
+    .find(text => !selector.endsWith(" p") || text.includes("expect to spend"));
   const before = read();
   let began;
   document.addEventListener("keydown", () => began = performance.now(), {capture: true});
@@ -41,9 +43,17 @@ _STOPWATCH = """selector => {
 """Times an answer inside the page, where watching for it costs almost nothing."""
 
 
-async def arrive(browser: Browser, address: str, name: str) -> tuple[Page, float]:
+class Visit(NamedTuple):
+    """Seconds to the first result and to each changed one, and the errors on the page."""
+
+    first: float
+    changes: list[float]
+    errors: int
+
+
+async def arrive(profile: BrowserContext, address: str, name: str) -> tuple[Page, float]:
     """A new visitor on a page, and the seconds until it shows a result."""
-    page = await (await browser.new_context(reduced_motion="reduce")).new_page()
+    page = await profile.new_page()
     page.set_default_timeout(PATIENCE)
     began = time.perf_counter()
     await page.goto(f"{address}/{name}")
@@ -53,52 +63,61 @@ async def arrive(browser: Browser, address: str, name: str) -> tuple[Page, float
     return page, time.perf_counter() - began
 
 
-async def change(page: Page, name: str) -> float:
+async def change(page: Page, name: str, factor: float) -> float:
     """The seconds from entering a value that no one has tried to seeing the new answer."""
     await page.locator("[data-test-script-state=notRunning]").wait_for()
     label, answer = _CHANGES[name]
     field = page.get_by_role("spinbutton", name=label).first
-    value = 0.8 * float(await field.input_value() or 4)
+    value = factor * float(await field.input_value() or 4)
     await field.fill(f"{value:.0f}" if label == "Assets" else f"{value:.4g}")
     await page.evaluate(_STOPWATCH, answer)
     await field.press("Enter")
     return await asyncio.wait_for(page.evaluate("window.answered"), PATIENCE / 1000) / 1000
 
 
-async def visit(browser: Browser, address: str, name: str) -> tuple[float, list[float], int]:
-    """The time to a first result, the times of three changes, and the errors on the page."""
-    page, first = await arrive(browser, address, name)
-    times = [await change(page, name) for _ in range(3 if name in _CHANGES else 0)]
+async def visit(profile: BrowserContext, address: str, name: str, factor: float) -> Visit:
+    """Arrive on a page, and change an input three times."""
+    page, first = await arrive(profile, address, name)
+    times = [await change(page, name, factor) for _ in range(3 if name in _CHANGES else 0)]
     await page.locator("[data-test-script-state=notRunning]").wait_for()
     faults = page.locator("[data-testid=stException], [data-testid=stAlertContentError]")
-    return first, times, await faults.count()
+    return Visit(first, times, await faults.count())
 
 
-async def measure(names: list[str]) -> None:
-    """Visit some pages at once, on a cold server."""
+def show(label: str, result: Visit) -> None:
+    """One visitor's times."""
+    changes = f"; a change {pretty(statistics.median(result.changes))}" if result.changes else ""
+    report(label, f"first result {pretty(result.first)}{changes}")
+
+
+async def measure() -> None:
+    """One visitor on a cold server, and then one on each of the ten pages."""
+    names = [*MODELS, *TOOLS]
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        profile = await browser.new_context(reduced_motion="reduce")
         with served() as (address, server), watched(server.pid) as samples:
-            began = time.perf_counter()
-            results = await asyncio.gather(*(visit(browser, address, name) for name in names))
-            busy = sum(psutil.Process(server.pid).cpu_times()[:2]), time.perf_counter() - began
+            alone = await visit(profile, address, names[0], 0.9)
+            show("Alone, with a cold server and browser", alone)
+            report("Memory of the server", f"{max(samples):.0f} MB")
+            await profile.pages[0].close()
+            results = await asyncio.gather(*(visit(profile, address, name, 0.8) for name in names))
+            family = psutil.Process().children(recursive=True)
+            browsing = sum(sum(p.cpu_times()[:2]) for p in family if "chrom" in p.name())
+            serving = sum(psutil.Process(server.pid).cpu_times()[:4])
         await browser.close()
-    for name, (first, times, _) in zip(names, results, strict=True):
-        changes = f"; a change {pretty(statistics.median(times))}" if times else ""
-        report(f"{len(names)} at once: {name}", f"first result {pretty(first)}{changes}")
-    report("The server's own processor time", f"{pretty(busy[0])} in {pretty(busy[1])}")
-    errors = sum(count for *_, count in results)
+    for name, result in zip(names, results, strict=True):
+        show(f"Ten at once: {name}", result)
+    report("Processor time in all", f"server {pretty(serving)}, Chromium {pretty(browsing)}")
+    errors, peak = sum(result.errors for result in [alone, *results]), max(samples)
     report("Errors", str(errors), errors == 0)
     report(
-        "Peak memory of the server and its workers (target 690 MB)",
-        f"{max(samples):.0f} MB",
-        max(samples) < 690,
+        "Peak memory of the server and its workers (target 690 MB)", f"{peak:.0f} MB", peak < 690
     )
 
 
 def main() -> None:
-    if not CHROMIUM:
+    if CHROMIUM:
+        asyncio.run(measure())
+    else:
         report("Skipped", "Chromium is not installed")
-        return
-    asyncio.run(measure(["opportunistic"]))
-    asyncio.run(measure([*MODELS, *TOOLS]))

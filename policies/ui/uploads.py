@@ -21,7 +21,7 @@ from policies.ui.work import Busy
 
 EXAMPLE = "a simulated example"
 MAX_PASTED = 1_000_000
-_GROWTH = 15
+_GROWTH = 32
 """Reading a table takes up to this many times its unpacked size in memory."""
 _LARGE = 2**20
 _CGROUP = Path("/sys/fs/cgroup")
