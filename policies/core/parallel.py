@@ -34,7 +34,7 @@ def on_cluster(work: Callable[[T], R], items: Sequence[T], scheduler: str) -> It
         import distributed
     except ImportError:
         raise InputError(
-            'this needs Dask; in the checkout, run pip install ".[cluster]"', "scheduler"
+            'this needs Dask; in the checkout, run pip install -e ".[cluster]"', "scheduler"
         ) from None
     dask: Any = distributed
     try:

@@ -113,9 +113,9 @@ def fit_lives(
     if ends < 2 and shape is None and not (ends and defect == "exponential"):
         raise InputError(
             "too little data: "
-            f"{'only one failure or defect' if ends else 'nothing has failed yet'} among "
-            f"{len(lives.age):,} lives cannot show how the risk changes with age. Fix the shape "
-            "from experience (--shape; 2 to 3 is usual for wear) to fit the rest",
+            f"{'there is only one failure or defect' if ends else 'nothing has failed yet'}, so "
+            f"these {len(lives.age):,} lives cannot show how the risk changes with age. Fix the "
+            "shape from experience (--shape; 2 to 3 is usual for wear) to fit the rest",
             "shape",
         )
     if shape is not None and not ends:

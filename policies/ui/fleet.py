@@ -111,7 +111,7 @@ def _show(scenario: Scenario, plan: FleetPlan) -> None:
     metrics = [("Assets planned", f"{plan.planned:,} of {len(plan.rows):,}", "")]
     totals = {"Cost": plan.cost_rate, "Cost today": plan.cost_rate_today, "Saving": plan.saving}
     for label, value in totals.items():
-        if value is not None:
+        if value is not None and plan.planned:
             metrics.append((literal(f"{label} ({money})"), number(scale * value), ""))
     show_metrics(metrics)
     for note in plan.notes:

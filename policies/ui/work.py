@@ -27,7 +27,7 @@ They take turns of `_TURN` seconds, so that short work stays quick and no long j
 """
 _QUICK, _TURN = 1.0, 2.0
 _LOOK = 0.25
-_SELF_EVIDENT = {"columns", "rows", "decimal", "date_order", "shape", "warning_time", "ranges"}
+_SELF_EVIDENT = {"columns", "rows", "decimal", "date_order", "ranges"}
 """Fields whose messages say what they are about."""
 
 _results: OrderedDict[str, Any] = OrderedDict()
@@ -162,7 +162,10 @@ def explained() -> Iterator[None]:
         for problem in error.problems:
             where = problem.field.replace("_", " ").replace(".", " ")
             named = where and problem.field not in _SELF_EVIDENT
-            st.error(literal(sentence(f"{where}: {problem.message}" if named else problem.message)))
+            text = f"{where}: {problem.message}" if named else problem.message
+            if problem.field in ("decimal", "date_order"):
+                text += ", under “How the table is read”"
+            st.error(literal(sentence(text)))
 
 
 def sentence(text: str) -> str:

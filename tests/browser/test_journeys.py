@@ -19,11 +19,12 @@ def go_to_policy(page, title):
     expect(page.get_by_role("link", name=title)).to_be_hidden()
 
 
-def test_from_a_cold_server_to_a_downloaded_table(visit):
+def test_from_a_cold_server_under_a_base_path_to_a_downloaded_table(visit):
     dearer = policies.optimize(build("opportunistic", cost_failure=10)).cost_rate
-    with served() as (address, _):
+    with served(base="tools/wellkept") as (address, _):
         page = visit(f"{address}/opportunistic")
         expect(cost_rate(page)).to_have_text("1.363")
+        expect(page.locator("code")).to_contain_text(f"{address}/opportunistic?s=")
         enter(page, "Cost of a failure", 10)
         expect(cost_rate(page)).to_have_text(number(dearer))
         expect(page.locator(".js-plotly-plot path.js-line").first).to_be_visible()
@@ -124,11 +125,3 @@ def test_from_an_uploaded_log_to_a_report_that_needs_no_network(visit, address, 
 
     stranger = visit(f"{address}/estimate")
     expect(stranger.get_by_text("Bring an event log")).to_be_visible()
-
-
-def test_the_app_works_under_a_base_path(visit):
-    with served(base="tools/wellkept") as (address, _):
-        page = visit(address)
-        page.get_by_role("link", name="Opportunistic inspection").click()
-        expect(cost_rate(page)).to_have_text("1.363")
-        expect(page.locator("code")).to_contain_text(f"{address}/opportunistic?s=")
