@@ -78,7 +78,7 @@ def simulate(
 
 
 def played(
-    scenario: Scenario, cycles: int, seed: int, *, dated: bool = False, progress: Progress = silent
+    scenario: Scenario, cycles: int, seed: int, *, progress: Progress = silent
 ) -> Iterator[list[Ledger]]:
     """Batches of simulated cycles, each with one ledger per stream."""
     model, policy = model_of(scenario), own_policy(scenario)
@@ -100,7 +100,7 @@ def played(
     rng = np.random.default_rng(seed)
     batch = min(_BATCH, int(2e7 / events))
     for done in tracked(range(0, cycles, batch), progress):
-        ledgers = [Ledger(min(batch, cycles - done), dated=dated) for _ in model.streams]
+        ledgers = [Ledger(min(batch, cycles - done)) for _ in model.streams]
         model.simulate(scenario.parameters, policy, ledgers, rng)
         yield ledgers
 

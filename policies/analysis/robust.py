@@ -24,14 +24,11 @@ def hedged(
 ) -> Evaluation[Any]:
     """The scenario's policy after a compass search on its mean cost, within the rules.
 
-    The search sees a few worlds, evenly spread from the cheapest to the dearest.
+    `worlds` run from the cheapest for that policy to the dearest. The search sees an even few.
     """
     model, parameters = model_of(scenario), scenario.parameters
     best = model.evaluate(parameters, scenario.policy)
-    order = np.argsort([model.quick_cost_rate(world.parameters, best.policy) for world in worlds])
-    few = [
-        worlds[i] for i in order[((np.arange(_WORLDS) + 0.5) * len(order) / _WORLDS).astype(int)]
-    ]
+    few = [worlds[int((i + 0.5) * len(worlds) / _WORLDS)] for i in range(_WORLDS)]
 
     def mean_cost(policy: Any) -> float:
         return float(np.mean([model.quick_cost_rate(world.parameters, policy) for world in few]))

@@ -20,7 +20,7 @@ from policies.core.errors import InputError, suggest
 from policies.core.laws import Array, Law, floats
 from policies.core.progress import Progress, part, silent, tracked
 from policies.core.results import Result
-from policies.core.schema import check_whole
+from policies.core.schema import About, check_whole
 from policies.core.units import number
 from policies.engine import evaluate
 from policies.records.carry import conversion
@@ -111,7 +111,8 @@ def uncertainty(
     )
     if not sampled:
         rules, own = Rules(comparison.scenario), drawn[leader.model]
-        moved = hedged(leader.scenario, own, rules, part(progress, 1, 2))
+        ranked = [own[draw] for draw in np.argsort(table[comparison.options.index(leader)])]
+        moved = hedged(leader.scenario, ranked, rules, part(progress, 1, 2))
         costs = floats([_cost(case, moved.policy) for case in own])
         if costs.mean() < prospect.expected_cost_rate * (1 - 1e-3):
             told = advice(leader.scenario, moved)
@@ -126,6 +127,11 @@ def uncertainty(
         seed=seed,
         sources=tuple(sources),
     )
+
+
+def numbers_in(comparison: Comparison) -> dict[str, tuple[About, float]]:
+    """The numeric parameters of all the policies compared, by path."""
+    return {k: v for o in comparison.options for k, v in numeric_parameters(o.scenario).items()}
 
 
 def has_laws_of(scenario: Scenario, fit: "Fit") -> bool:
@@ -166,7 +172,7 @@ def _ranged(
     sources: list[str],
 ) -> list[dict[str, float]]:
     """Latin hypercube draws: each range is cut into equal slices, and each slice is used once."""
-    known = {k: v for o in comparison.options for k, v in numeric_parameters(o.scenario).items()}
+    known = numbers_in(comparison)
     columns: dict[str, Sequence[float]] = {}
     for path, (low, high) in ranges.items():
         if path not in known:

@@ -125,8 +125,8 @@ class Model(ABC, Generic[P, D]):
         return math.inf
 
     def gap_bounds(self, limit: float) -> list[dict[str, tuple[float, float]]]:
-        """Sets of bounds to search within for a policy whose `longest_gap` meets a limit."""
-        return [{self.gap_limit: (0.0, limit)}] if self.gap_limit else [{}]
+        """With no `gap_limit`: sets of bounds in which to seek a `longest_gap` within a limit."""
+        return [{}]
 
     def due(self, policy: D, installed: float | None, seen: float) -> dict[str, float]:
         """When each next action falls due, by name, on the clock of the two arguments.

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -84,8 +83,15 @@ def fit(
     "none" fits a plain lifetime. `shape` fixes the Weibull shape, and `warning_time` the mean
     delay. `columns` maps our names to the file's headers, and `events` its words to ours.
     """
-    reading: dict[str, Any] = {"decimal": decimal, "date_order": date_order, "sheet": sheet}
-    lives = read_lives(records, unit=unit, columns=columns, events=events, **reading)
+    lives = read_lives(
+        records,
+        unit=unit,
+        columns=columns,
+        events=events,
+        decimal=decimal,
+        date_order=date_order,
+        sheet=sheet,
+    )
     return fit_lives(lives, defect, delay, shape, warning_time, progress)
 
 

@@ -86,10 +86,7 @@ def guess_columns(table: Table, given: Mapping[str, str] | None = None) -> dict[
             raise InputError(
                 f"'{role}' is not a kind of column; {suggest(role, COLUMNS)}", "columns"
             )
-        if not (match := header if header in table.cells else table.find(header)):
-            hint = suggest(header, map(str, table.cells.columns))
-            raise InputError(f"there is no column '{header}'; {hint}", "columns")
-        found[role] = match
+        found[role] = table.column(header)
     for role in COLUMNS:
         with_unit = [c for c in map(str, table.cells) if without_unit(c) == role]
         match = table.find(role) or (with_unit[0] if len(with_unit) == 1 else None)

@@ -128,11 +128,7 @@ def _matched(
     for name, header in given.items():
         if name not in names:
             raise InputError(f"'{name}' is not a parameter here; {suggest(name, names)}", "columns")
-        if not (match := header if header in headers else table.find(header)):
-            raise InputError(
-                f"there is no column '{header}'; {suggest(header, headers)}", "columns"
-            )
-        used[name] = match
+        used[name] = table.column(header)
     for name in (name for name in names if name not in used):
         spellings = {key(name), *DATES.get(name, ())}
         table.find(name)  # This refuses a header that is there twice.
@@ -161,11 +157,14 @@ def _matched(
 
 def for_asset(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     """The base scenario with one asset's values, which may choose another family of law."""
+    stages = [path.removesuffix(_FAMILY) for path in changes if path.endswith(_FAMILY)]
+    if not stages:
+        return scenario.with_parameters(changes)
     data, rest = scenario.to_dict(), dict(changes)
-    for stage in [path.removesuffix(_FAMILY) for path in changes if path.endswith(_FAMILY)]:
+    for stage in stages:
         own = {p.partition(".")[2]: rest.pop(p) for p in changes if p.startswith(f"{stage}.")}
         base = data["parameters"][stage]
         data["parameters"][stage] = (
             base | own if own["distribution"] == base["distribution"] else own
         )
-    return (load(data) if rest != changes else scenario).with_parameters(rest)
+    return load(data).with_parameters(rest)

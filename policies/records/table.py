@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from policies.core.errors import InputError
+from policies.core.errors import InputError, suggest
 from policies.core.files import check_size, read_bytes
 from policies.core.text import decode
 from policies.records.workbook import sheet_cells
@@ -48,6 +48,13 @@ class Table:
             if found:
                 return found[0]
         return None
+
+    def column(self, header: str) -> str:
+        """The header that a user means by the one that they gave."""
+        if match := header if header in self.cells else self.find(header):
+            return match
+        hint = suggest(header, map(str, self.cells.columns))
+        raise InputError(f"there is no column '{header}'; {hint}", "columns")
 
 
 def key(text: str) -> str:

@@ -13,6 +13,12 @@ import pandas as pd
 from policies.core.errors import InputError, suggest
 
 
+def unpacked_size(data: bytes) -> int:
+    """What a workbook's entries declare. zipfile never yields more, so it can be trusted."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return sum(entry.file_size for entry in archive.infolist())
+
+
 def sheet_cells(
     data: bytes,
     sheet: str | None,
@@ -29,13 +35,11 @@ def sheet_cells(
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            # zipfile never yields more than an entry declares, so those sizes can be trusted.
-            if sum(entry.file_size for entry in archive.infolist()) > max_bytes:
-                raise InputError(
-                    f"the workbook unpacks to more than the limit of {max_bytes / 2**20:g} MB; "
-                    "save the sheet as CSV, which is much smaller"
-                )
+        if unpacked_size(data) > max_bytes:
+            raise InputError(
+                f"the workbook unpacks to more than the limit of {max_bytes / 2**20:g} MB; "
+                "save the sheet as CSV, which is much smaller"
+            )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)

@@ -9,16 +9,15 @@ from streamlit.delta_generator import DeltaGenerator
 from policies.analysis.alternatives import open_questions
 from policies.analysis.budget import MAX_ASSETS, MAX_YEARS, budget
 from policies.analysis.comparison import Comparison, compare
-from policies.analysis.sensitivity import numeric_parameters
 from policies.analysis.study import Study
-from policies.analysis.uncertainty import has_laws_of, uncertainty
+from policies.analysis.uncertainty import has_laws_of, numbers_in, uncertainty
 from policies.core.errors import InputError
 from policies.scenario import Scenario, preset, units_of
 from policies.ui import frame
 from policies.ui.draft import FIT
 from policies.ui.form import Form, is_table
 from policies.ui.picker import pick_scenario
-from policies.ui.report import html_report, study_charts
+from policies.ui.report import budget_chart, html_report, ranking_chart
 from policies.ui.tables import download, download_xlsx, show_prose_table, show_table
 from policies.ui.text import literal
 from policies.ui.view import show_chart
@@ -51,7 +50,7 @@ def compare_page() -> None:
                 year,
             )
         except InputError as error:
-            st.error("\n- ".join(["**There is no comparison yet.**\n", *form.show(error.problems)]))
+            form.complain(error, "There is no comparison yet.")
             return
         study = Study(found)
         st.success(f"**{literal(found.recommended.advice)}**")
@@ -100,7 +99,7 @@ def _year(form: Form) -> float | None:
 
 def _ranking(study: Study) -> None:
     st.subheader("The policies compared", anchor=False)
-    show_chart(study_charts(study)["ranking"], "ranking")
+    show_chart(ranking_chart(study), "ranking")
     show_prose_table(study.ranking(), "comparison")
     if reasons := study.comparison.left_out:
         lines = (f"\n- **{title}.** {literal(why)}" for title, why in reasons.items())
@@ -138,7 +137,7 @@ def _uncertainty(form: Form, study: Study) -> Study:
 
 
 def _ranges(form: Form, found: Comparison, fitted: bool) -> dict[str, tuple[float, float]]:
-    known = {k: v for o in found.options for k, v in numeric_parameters(o.scenario).items()}
+    known = numbers_in(found)
     paths = st.multiselect(
         "Inputs that you are unsure of",
         [path for path in known if not (fitted and path.startswith(("defect.", "delay.")))],
@@ -207,7 +206,7 @@ def _budget(form: Form, study: Study) -> Study:
     study = replace(study, budget=forecast)
     headline, method = study.outlook()
     st.markdown(literal(headline))
-    show_chart(study_charts(study)["budget"], "budget")
+    show_chart(budget_chart(study), "budget")
     st.caption(method)
     show_table(study.years(), "budget")
     return study

@@ -173,12 +173,13 @@ def _evidence(lives: Lives, fitted: Fit, units: Units) -> None:
 
 
 def _from_experience(form: Form) -> None:
-    answers, starts = {}, {"typical_life": 4, "one_in_ten": 2, "warning_time": 0.5}
+    answers: dict[str, Any] = {}
+    starts = {"typical_life": 4, "one_in_ten": 2, "warning_time": 0.5}
     for place, (name, start) in zip(st.columns(3), starts.items(), strict=True):
         with place:
             answers[name] = form.number(name, Experience.about(name), start)
     try:
-        laws = from_experience(**parse(Experience, answers).to_dict())
+        laws = from_experience(**answers)
     except InputError as error:
         form.show(error.problems)
         return

@@ -53,6 +53,10 @@ class Form:
             place.error(lines[-1])
         return lines
 
+    def complain(self, error: InputError, lead: str) -> None:
+        """`show` an error's problems, and list them here under a lead."""
+        st.error("\n- ".join([f"**{lead}**\n", *self.show(error.problems)]))
+
     def amount(self, name: str, label: str, help: str, value: Any, **options: Any) -> float | None:
         """A number that keeps its digits, with no range of its own: validation explains that."""
         step = 10 ** math.floor(math.log10(abs(value)) - 0.3) if value else 0.1

@@ -68,19 +68,15 @@ def policy_page(
                 draw(view)
 
 
-def _complain(form: Form, error: InputError, lead: str) -> None:
-    st.error("\n- ".join([f"**{lead}**\n", *form.show(error.problems)]))
-
-
 def _validated(draft: Draft, form: Form) -> Scenario | None:
     """The draft as a scenario. A fault in today's policy alone does not stop the optimiser."""
     try:
         return load(draft.data)
     except InputError as error:
         if all(problem.field.startswith("policy") for problem in error.problems):
-            _complain(form, error, "Today's policy is left out until this is mended.")
+            form.complain(error, "Today's policy is left out until this is mended.")
             return load({**draft.data, "policy": None})
-        _complain(form, error, "Mend this to see a recommendation. Your other inputs are kept.")
+        form.complain(error, "Mend this to see a recommendation. Your other inputs are kept.")
     return None
 
 
@@ -90,14 +86,14 @@ def _solved(scenario: Scenario, form: Form) -> View | None:
         best = remembered("Optimising", lambda _: engine.optimize(problem), problem)
         simpler = remembered("Comparing", lambda _: engine.comparators(problem), problem)
     except InputError as error:
-        _complain(form, error, "There is no recommendation for these inputs.")
+        form.complain(error, "There is no recommendation for these inputs.")
         return None
     today = None
     if scenario.policy is not None:
         try:
             today = remembered("Costing", lambda _: engine.evaluate(scenario), scenario)
         except InputError as error:
-            _complain(form, error, "Today's policy could not be costed.")
+            form.complain(error, "Today's policy could not be costed.")
     return View(scenario, best, today, simpler, form)
 
 

@@ -4,10 +4,10 @@ import streamlit as st
 
 from policies.core.errors import InputError
 from policies.models import MODELS
-from policies.scenario import Scenario, from_bytes, load, preset
+from policies.scenario import Scenario, load, preset
 from policies.ui import frame
 from policies.ui.draft import adopt, drafts, open_page
-from policies.ui.work import explained
+from policies.ui.sidebar import upload_scenario
 
 _EXAMPLE = ("opportunistic", "Borehole pump, in USD and months")
 
@@ -38,13 +38,11 @@ def pick_scenario(tool: str, label: str) -> Scenario | None:
         help="It replaces the inputs on its policy page.",
     ):
         open_page(preset(name, case), case)
-    file = st.file_uploader(
-        "Or open a scenario file", "toml", key=f"{tool}.file.{latest}", max_upload_size=1
-    )
-    if file is not None:
-        with explained():
-            adopt(from_bytes(file.getvalue()).to_dict(), "From a file")
-            st.rerun()
+    key = f"{tool}.file.{latest}"
+    if opened := upload_scenario(key, "Or open a scenario file"):
+        adopt(opened.to_dict(), "From a file")
+        st.rerun()
+    if st.session_state.get(key) is not None:  # The file was refused.
         return None
     try:
         return preset(name, case) if case else load(drafts()[name].data)

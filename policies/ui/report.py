@@ -13,16 +13,24 @@ from policies.scenario import model_of
 from policies.ui.charts import bar_chart, line_chart, timeline_chart
 
 
-def study_charts(study: Study) -> dict[str, go.Figure]:
-    """The charts of a study that it has the figures for."""
+def ranking_chart(study: Study) -> go.Figure:
+    """Each option's cost."""
+    return bar_chart(study.bars(), study.cost_label)
+
+
+def budget_chart(study: Study) -> go.Figure:
+    """The budget of a study that has one, with ticks at whole years."""
+    return line_chart(study.budget_plot()).update_xaxes(dtick=1 + len(study.years()) // 16)
+
+
+def _charts(study: Study) -> dict[str, go.Figure]:
     case = study.comparison.recommended.scenario
-    model, charts = model_of(case), {"ranking": bar_chart(study.bars(), study.cost_label)}
+    model, charts = model_of(case), {"ranking": ranking_chart(study)}
     if marks := model.timeline(case.parameters, case.policy):
         life = model.time_scale(case.parameters)
         charts["timeline"] = timeline_chart(marks, model.time_axis, study.units, life)
     if study.budget:
-        charts["budget"] = line_chart(study.budget_plot())
-        charts["budget"].update_xaxes(dtick=1 + len(study.budget.years) // 16)
+        charts["budget"] = budget_chart(study)
     return charts
 
 
@@ -34,9 +42,7 @@ def html_report(study: Study) -> bytes:
     )
     template = environment.from_string((files("policies.ui") / "report.html").read_text("utf-8"))
     options = {"include_plotlyjs": False, "full_html": False, "config": {"displayModeBar": False}}
-    charts = {
-        name: chart.to_html(div_id=name, **options) for name, chart in study_charts(study).items()
-    }
+    charts = {name: chart.to_html(div_id=name, **options) for name, chart in _charts(study).items()}
     page = template.render(
         study=study,
         comparison=study.comparison,

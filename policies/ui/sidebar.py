@@ -165,9 +165,9 @@ def download_scenario(scenario: Scenario) -> None:
     )
 
 
-def upload_scenario(key: str) -> Scenario | None:
+def upload_scenario(key: str, label: str = "Open a scenario file") -> Scenario | None:
     """The scenario in an uploaded file, if there is one and it is valid."""
-    file = st.file_uploader("Open a scenario file", "toml", key=key, max_upload_size=1)
+    file = st.file_uploader(label, "toml", key=key, max_upload_size=1)
     if file is not None:
         with explained():
             return from_bytes(file.getvalue())

@@ -64,7 +64,7 @@ def curves_tab(view: View) -> None:
 def table_tab(view: View) -> None:
     """The optimal policy beside today's and the simpler ones, and where its money goes."""
     best = view.best
-    results = {RECOMMENDED: best, **({TODAY: view.today} if view.today else {}), **view.simpler}
+    results = {**view.results, **view.simpler}
     rows = [
         {
             "Policy": name,
@@ -119,9 +119,8 @@ def tradeoff_tab(view: View) -> None:
 def simulation_tab(view: View) -> None:
     """The formulas' answer beside an independent simulation."""
     st.caption("A simulation that shares no formula with the calculation plays the policy out.")
-    results = {RECOMMENDED: view.best, **({TODAY: view.today} if view.today else {})}
     first, second, third = st.columns(3)
-    exact = results[first.selectbox("Policy", list(results))]
+    exact = view.results[first.selectbox("Policy", list(view.results))]
     sizes = [10_000, 50_000, 200_000, 1_000_000]
     cycles = second.selectbox("Replacement cycles", sizes, 1, format_func="{:,}".format)
     seed = third.number_input("Seed", 0, 10**9, help="Another seed gives another random run.")

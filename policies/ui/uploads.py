@@ -1,9 +1,7 @@
 """Taking in a visitor's table. It stays in their session, and outlasts a change of page."""
 
 import hashlib
-import io
 import threading
-import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -15,6 +13,7 @@ import streamlit as st
 
 from policies.records.table import MAX_BYTES, Table
 from policies.records.values import DATE_ORDERS, DECIMALS
+from policies.records.workbook import unpacked_size
 from policies.ui.tables import download
 from policies.ui.text import literal
 from policies.ui.work import Busy
@@ -139,8 +138,8 @@ def show_preview(upload: Upload, table: Table) -> None:
 def room_for(upload: Upload) -> Iterator[None]:
     """Read large files one at a time, and refuse one that would not fit in a small container."""
     size = len(upload.data)
-    with suppress(Exception), zipfile.ZipFile(io.BytesIO(upload.data)) as archive:
-        size = sum(entry.file_size for entry in archive.infolist())
+    with suppress(Exception):  # Text, or a damaged workbook that the reader will explain.
+        size = unpacked_size(upload.data)
     if not _LARGE < size <= MAX_BYTES:  # The reader itself refuses the largest.
         yield
         return

@@ -36,6 +36,11 @@ class View:
     def units(self) -> Units:
         return units_of(self.scenario)
 
+    @property
+    def results(self) -> dict[str, Evaluation[Any]]:
+        """The recommended policy, and today's if there is one, by name."""
+        return {RECOMMENDED: self.best, **({TODAY: self.today} if self.today else {})}
+
     def label(self, column: str) -> str:
         """The label and unit of a parameter, decision or measure."""
         return self.units.label(glossary(self.scenario)[column])
@@ -72,8 +77,7 @@ def choose_result(view: View, label: str) -> Evaluation[Any]:
     """The recommended policy, or today's if there is one and the visitor picks it."""
     if view.today is None:
         return view.best
-    results = {RECOMMENDED: view.best, TODAY: view.today}
-    return results[st.radio(label, list(results), horizontal=True)]
+    return view.results[st.radio(label, list(view.results), horizontal=True)]
 
 
 def show_details(view: View, keys: Iterable[str]) -> None:

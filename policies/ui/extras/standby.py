@@ -5,7 +5,6 @@ import math
 import streamlit as st
 
 from policies.analysis.plots import count_plots
-from policies.analysis.wording import RECOMMENDED, TODAY
 from policies.ui.tables import show_table
 from policies.ui.view import View, show_charts, show_details
 from policies.ui.work import remembered
@@ -22,7 +21,7 @@ _HEADLINE = (
 def pumps_tab(view: View) -> None:
     """Each pump's share of the cost, and how far the spare can be relied on."""
     show_details(view, _HEADLINE)
-    results = {RECOMMENDED: view.best, **({TODAY: view.today} if view.today else {})}
+    results = view.results
     rows = [
         {"Quantity": view.label(key), **{name: r.details.get(key) for name, r in results.items()}}
         for key in view.best.details
