@@ -48,13 +48,13 @@ def lives_from(upload: Upload, unit: str) -> tuple[Lives, tuple[object, ...]]:
     known = {"asset", "event"} <= set(guessed) or {"age", "outcome"} <= set(guessed)
     box = st.expander(
         "How the table is read",
-        expanded=not known or st.session_state.get("records.doubt") == upload,
+        expanded=not known or st.session_state.get("records.doubt") == upload.digest,
     )
     with box:
         show_preview(upload, table)
         columns = _columns(upload, table, guessed)
         words = columns.get("event") or columns.get("outcome")
-        events = _events(upload, table, words) if words else {}
+        events = _events(upload, sheet, table, words) if words else {}
         formats = format_inputs(upload)
 
     def read() -> Lives:
@@ -70,8 +70,8 @@ def lives_from(upload: Upload, unit: str) -> tuple[Lives, tuple[object, ...]]:
             raise InputError("the same column is chosen twice")
         lives = private("records.lives", read, *inputs)
     except InputError:
-        if known and st.session_state.get("records.doubt") != upload:
-            st.session_state["records.doubt"] = upload  # The answer is to be given in the box.
+        if known and st.session_state.get("records.doubt") != upload.digest:
+            st.session_state["records.doubt"] = upload.digest  # This opens the box.
             st.rerun()
         raise
     with box:
@@ -116,10 +116,8 @@ def _columns(upload: Upload, table: Table, guessed: dict[str, str]) -> dict[str,
     return chosen
 
 
-def _events(upload: Upload, table: Table, column: str) -> dict[str, str]:
-    words = private(
-        "records.words", lambda: unknown_words(table, column), upload, column, len(table.cells)
-    )
+def _events(upload: Upload, sheet: str | None, table: Table, column: str) -> dict[str, str]:
+    words = private("records.words", lambda: unknown_words(table, column), upload, sheet, column)
     if len(words) > MAX_WORDS:
         st.warning(
             literal(f"“{column}” holds {len(words):,} different words. Is it the right column?")
