@@ -8,9 +8,9 @@ import numpy as np
 
 from benchmarks.memory import run_wellkept
 from benchmarks.timing import pretty, report
-from policies.core.export import to_csv
-from policies.records.samples import EXAMPLE_LAWS, simulated_log
+from policies.fitting.samples import EXAMPLE_LAWS, simulated_log
 from policies.scenario import preset
+from policies.tables.export import to_csv
 
 
 def fit(folder: Path) -> None:

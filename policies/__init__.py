@@ -14,18 +14,18 @@ from policies.analysis.uncertainty import Uncertainty, uncertainty
 from policies.core.errors import InputError
 from policies.core.results import Evaluation, Optimum, Simulation
 from policies.engine import comparators, evaluate, optimize, simulate
+from policies.fitting.experience import from_experience
 from policies.published.check import reproduce
-from policies.records.experience import from_experience
 from policies.scenario import Scenario, load
 
 if TYPE_CHECKING:
     from policies.analysis.fleet import FleetPlan, fleet
-    from policies.records.fitting import Fit, fit
+    from policies.fitting.fit import Fit, fit
 
 # These need pandas, which would double the time that importing takes.
 _LATER = {
-    "Fit": "records.fitting",
-    "fit": "records.fitting",
+    "Fit": "fitting.fit",
+    "fit": "fitting.fit",
     "FleetPlan": "analysis.fleet",
     "fleet": "analysis.fleet",
 }

@@ -6,9 +6,9 @@ from scipy import integrate, stats
 
 import policies
 from policies import InputError
-from policies.core.export import to_csv
 from policies.core.laws import Exponential, Gamma, Lognormal, Weibull
-from policies.records.samples import EXAMPLE_LAWS, example_log, simulated_log
+from policies.fitting.samples import EXAMPLE_LAWS, example_log, simulated_log
+from policies.tables.export import to_csv
 from tests.support import ROOT, build, strict_json
 
 LOG = ROOT / "examples" / "simulated-log.csv"

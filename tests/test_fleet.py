@@ -8,7 +8,7 @@ from distributed import LocalCluster
 import policies
 from policies import InputError
 from policies.analysis import assets
-from policies.records.samples import example_register
+from policies.fitting.samples import example_register
 from policies.scenario import model_of, preset
 from tests.support import ROOT, build, csv_rows, strict_json, weibull, workbook
 

@@ -7,9 +7,9 @@ import zipfile
 import pytest
 
 from policies import InputError
-from policies.records.lives import read_lives
-from policies.records.samples import LIVES_TEMPLATE, LOG_TEMPLATE
-from policies.records.table import MAX_BYTES, read_table
+from policies.fitting.lives import read_lives
+from policies.fitting.samples import LIVES_TEMPLATE, LOG_TEMPLATE
+from policies.tables.table import MAX_BYTES, read_table
 from tests.support import workbook
 
 EVENTS = [

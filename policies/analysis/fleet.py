@@ -8,13 +8,7 @@ from itertools import chain
 from typing import Any
 
 from policies.analysis.assets import Solved, reason, solve_all
-from policies.analysis.rows import Row, saving
-from policies.core.errors import InputError
-from policies.core.parallel import in_parallel, on_cluster
-from policies.core.progress import Progress, silent
-from policies.core.results import Result
-from policies.core.units import PER_YEAR
-from policies.records.register import (
+from policies.analysis.register import (
     DATES,
     MAX_ASSETS,
     Asset,
@@ -23,8 +17,14 @@ from policies.records.register import (
     open_register,
     read_register,
 )
-from policies.records.table import File
+from policies.analysis.rows import Row, saving
+from policies.core.errors import InputError
+from policies.core.parallel import in_parallel, on_cluster
+from policies.core.progress import Progress, silent
+from policies.core.results import Result
+from policies.core.units import PER_YEAR
 from policies.scenario import Scenario, Source, load, model_of, units_of
+from policies.tables.table import File
 
 _CHUNK = 25
 """The most assets in one job. Small fleets get smaller jobs, so that every core has some."""

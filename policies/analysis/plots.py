@@ -8,11 +8,11 @@ import numpy as np
 from policies.analysis.curves import cost_at
 from policies.analysis.wording import glossary
 from policies.core.errors import InputError
-from policies.core.export import Rows
 from policies.core.plots import Plot, Series
 from policies.core.progress import Progress, silent, tracked
 from policies.core.units import number
 from policies.scenario import Scenario, limits_of, model_of, units_of
+from policies.tables.export import Rows
 
 
 def sweep_plots(

@@ -23,11 +23,11 @@ from policies.core.results import Result
 from policies.core.schema import About, check_whole
 from policies.core.units import number
 from policies.engine import evaluate
-from policies.records.carry import conversion
+from policies.fitting.carry import conversion
 from policies.scenario import Scenario, model_of, parameter_paths
 
 if TYPE_CHECKING:
-    from policies.records.fitting import Fit
+    from policies.fitting.fit import Fit
 
 MAX_DRAWS = 2_000
 SAMPLED_DRAWS = 30
@@ -151,7 +151,7 @@ def _fitted_laws(
 ) -> list[dict[str, Law]]:
     if fit is None:
         return [{}] * draws
-    from policies.records.fitting import plausible_laws
+    from policies.fitting.fit import plausible_laws
 
     if not has_laws_of(scenario, fit):
         raise InputError("the scenario has other laws; compare fit.apply(scenario)", "fit")

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from policies.analysis.rows import MEASURES, Row
-from policies.core.export import Rows
 from policies.core.laws import Fixed
 from policies.core.results import Evaluation, Optimum
 from policies.core.schema import About
 from policies.scenario import Scenario, model_of, parameter_paths, units_of
+from policies.tables.export import Rows
 
 RECOMMENDED = "Recommended"
 TODAY = "Today's policy"

@@ -9,9 +9,9 @@ from typing import Annotated, Any
 import typer
 
 from policies.core.errors import InputError
-from policies.core.export import Rows, cell, columns_of
 from policies.core.progress import Progress, silent
 from policies.core.units import number
+from policies.tables.export import Rows, cell, columns_of
 
 ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A TOML scenario file.")]
 Json = Annotated[bool, typer.Option("--json", help="Print strict JSON and nothing else.")]

@@ -24,9 +24,9 @@ from policies.commands.common import (
 )
 from policies.commands.records import DefectLaw, DelayLaw, Events, Shape, WarningTime
 from policies.core.errors import InputError
-from policies.core.export import to_xlsx
 from policies.core.files import check_writable, write_whole
 from policies.core.results import to_json
+from policies.tables.export import to_xlsx
 
 
 def compare(

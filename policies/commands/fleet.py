@@ -21,10 +21,10 @@ from policies.commands.common import (
     progress_bar,
 )
 from policies.core.errors import InputError
-from policies.core.export import to_csv, to_xlsx
 from policies.core.files import check_writable, write_whole
 from policies.core.results import to_json
 from policies.scenario import units_of
+from policies.tables.export import to_csv, to_xlsx
 
 
 def fleet(

@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from policies.commands.common import Jobs, Json, print_table, progress_bar
-from policies.core.export import to_csv
 from policies.core.files import check_writable, write_whole
 from policies.core.results import to_json
 from policies.published import check
+from policies.tables.export import to_csv
 
 _SHOWN = ("source", "table", "row", "verdict", "printed_cost_rate", "our_cost_rate", "our_optimum")
 

@@ -21,11 +21,11 @@ from policies.commands.common import (
     progress_bar,
 )
 from policies.core.errors import InputError
-from policies.core.export import cell, to_csv
 from policies.core.files import check_writable, write_whole
 from policies.core.results import Evaluation, to_json
 from policies.core.units import number
 from policies.scenario import Scenario, units_of
+from policies.tables.export import cell, to_csv
 
 
 def evaluate(scenario: ScenarioFile, json: Json = False) -> None:

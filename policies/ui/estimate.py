@@ -10,17 +10,17 @@ from policies.core.errors import InputError
 from policies.core.laws import LAWS, Law
 from policies.core.schema import parse
 from policies.core.units import PER_YEAR, Units
+from policies.fitting.carry import carried, starter
+from policies.fitting.experience import Experience, from_experience
+from policies.fitting.fit import Fit, fit_lives
+from policies.fitting.lives import Lives
+from policies.fitting.maximum import NO_DELAY
+from policies.fitting.plots import fit_plot, law_plot
+from policies.fitting.ranking import BEST, DEFECT_LAWS, DELAY_LAWS
+from policies.fitting.samples import LIVES_TEMPLATE, LOG_TEMPLATE, example_log
 from policies.models import MODELS
-from policies.records.carry import carried, starter
-from policies.records.estimate import NO_DELAY
-from policies.records.experience import Experience, from_experience
-from policies.records.fitting import Fit, fit_lives
-from policies.records.lives import Lives
-from policies.records.plots import fit_plot, law_plot
-from policies.records.ranking import BEST, DEFECT_LAWS, DELAY_LAWS
-from policies.records.samples import LIVES_TEMPLATE, LOG_TEMPLATE, example_log
-from policies.records.table import MAX_BYTES
 from policies.scenario import preset
+from policies.tables.table import MAX_BYTES
 from policies.ui.draft import FIT, adopt, drafts
 from policies.ui.form import Form
 from policies.ui.frame import page_file

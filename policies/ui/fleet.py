@@ -5,14 +5,14 @@ import time
 import streamlit as st
 
 from policies.analysis.fleet import FleetPlan, plan_fleet
+from policies.analysis.register import Register, open_register, read_register
 from policies.analysis.rows import Row
 from policies.analysis.wording import labelled
 from policies.core.errors import InputError
 from policies.core.units import Units, number, percent
-from policies.records.register import Register, open_register, read_register
-from policies.records.samples import example_register
-from policies.records.table import Table, without_unit
+from policies.fitting.samples import example_register
 from policies.scenario import Scenario, parameter_paths, units_of
+from policies.tables.table import Table, without_unit
 from policies.ui.charts import bar_chart
 from policies.ui.picker import pick_scenario
 from policies.ui.tables import download_csv, download_xlsx, show_rows

@@ -6,8 +6,8 @@ import streamlit as st
 
 from policies.core.errors import InputError
 from policies.core.units import Units
-from policies.records.lives import COLUMNS, Lives, guess_columns, read_lives, unknown_words
-from policies.records.table import Table, read_table
+from policies.fitting.lives import COLUMNS, Lives, guess_columns, read_lives, unknown_words
+from policies.tables.table import Table, read_table
 from policies.ui.tables import show_rows
 from policies.ui.text import literal
 from policies.ui.uploads import Upload, format_inputs, room_for, sheet_input, show_preview

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from policies.core.export import Rows, cell, columns_of, to_csv, to_xlsx
 from policies.core.units import number
+from policies.tables.export import Rows, cell, columns_of, to_csv, to_xlsx
 from policies.ui.text import literal
 
 _TYPES = {

@@ -11,9 +11,9 @@ from typing import Any
 
 import streamlit as st
 
-from policies.records.table import MAX_BYTES, Table
-from policies.records.values import DATE_ORDERS, DECIMALS
-from policies.records.workbook import unpacked_size
+from policies.tables.table import MAX_BYTES, Table
+from policies.tables.values import DATE_ORDERS, DECIMALS
+from policies.tables.workbook import unpacked_size
 from policies.ui.tables import download
 from policies.ui.text import literal
 from policies.ui.work import Busy

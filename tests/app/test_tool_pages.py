@@ -3,8 +3,8 @@ import tomllib
 import pytest
 
 from policies.links import to_token
-from policies.records.table import MAX_BYTES
 from policies.scenario import load, preset
+from policies.tables.table import MAX_BYTES
 from policies.ui import uploads
 from tests.app.driver import errors, metrics, open_page, run, widget
 from tests.support import ROOT

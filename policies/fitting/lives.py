@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from policies.core.errors import InputError, Problem, suggest
 from policies.core.laws import Array, floats
 from policies.core.units import PER_YEAR, Units
-from policies.records.table import OVERFLOW, File, Table, key, name_rows, read_table, without_unit
-from policies.records.values import blank, dates, numbers
+from policies.tables.table import OVERFLOW, File, Table, key, name_rows, read_table, without_unit
+from policies.tables.values import blank, dates, numbers
 
 EVENTS = ("good", "defect", "failure", "replaced", "running", "installed")
 """In the order in which events of one asset at one time are taken to have happened."""

@@ -11,7 +11,7 @@ import pandas as pd
 from dateutil import parser
 
 from policies.core.errors import InputError
-from policies.records.table import Table
+from policies.tables.table import Table
 
 DECIMALS = ("point", "comma")
 DATE_ORDERS = ("day-first", "month-first")

@@ -10,9 +10,9 @@ from policies.core.errors import InputError
 from policies.core.laws import Array
 from policies.core.progress import Progress
 from policies.core.results import Result
-from policies.records.estimate import NO_DELAY, Estimate, Family, NoEstimate, maximise, settle
-from policies.records.likelihood import Terms
-from policies.records.lives import FAILURE, Lives
+from policies.fitting.likelihood import Terms
+from policies.fitting.lives import FAILURE, Lives
+from policies.fitting.maximum import NO_DELAY, Estimate, Family, NoEstimate, maximise, settle
 
 BEST = "best"
 DEFECT_LAWS = ("weibull", "exponential", "gamma", "lognormal", "weibull_mixture")

@@ -12,7 +12,7 @@ import numpy as np
 
 from policies.core.laws import Array, Exponential, Law, floats
 from policies.core.quadrature import panels, tanh_sinh
-from policies.records.lives import DEFECT, FAILURE, REPLACED, Lives
+from policies.fitting.lives import DEFECT, FAILURE, REPLACED, Lives
 
 _ROUGH, _FINE = tanh_sinh(0.4, 7), tanh_sinh(0.175, 16)
 _HAZARDS = floats([0.02, 1, 5, 20])

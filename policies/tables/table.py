@@ -15,7 +15,7 @@ import pandas as pd
 from policies.core.errors import InputError, suggest
 from policies.core.files import check_size, read_bytes
 from policies.core.text import decode
-from policies.records.workbook import sheet_cells
+from policies.tables.workbook import sheet_cells
 
 MAX_BYTES = 64 * 2**20
 MAX_ROWS = 2_000_000

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from policies.core.export import to_csv
 from policies.core.laws import Exponential, Law, Weibull
 from policies.scenario import Scenario, parameter_paths
+from policies.tables.export import to_csv
 
 LOG_TEMPLATE = b"""asset,date,event
 Pump 1,2019-03-14,installed

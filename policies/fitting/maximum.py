@@ -15,7 +15,7 @@ import numpy as np
 from scipy import optimize, special
 
 from policies.core.laws import LAWS, Array, Fixed, Law, floats
-from policies.records.likelihood import Terms
+from policies.fitting.likelihood import Terms
 
 NO_DELAY = "none"
 _RANGES = {"shape": (0.1, 200), "sigma": (0.005, 3), "share": (1e-4, 1e4)}

@@ -12,12 +12,12 @@ from policies.core.laws import Array, Fixed, Law, Weibull
 from policies.core.progress import Progress, silent
 from policies.core.results import Result
 from policies.core.schema import parse
-from policies.records.carry import carried
-from policies.records.estimate import NO_DELAY, Family
-from policies.records.lives import DEFECT, FAILURE, Lives, read_lives
-from policies.records.ranking import BEST, DEFECT_LAWS, DELAY_LAWS, Candidate, Ranking
-from policies.records.table import File
+from policies.fitting.carry import carried
+from policies.fitting.lives import DEFECT, FAILURE, Lives, read_lives
+from policies.fitting.maximum import NO_DELAY, Family
+from policies.fitting.ranking import BEST, DEFECT_LAWS, DELAY_LAWS, Candidate, Ranking
 from policies.scenario import Scenario, Source, load
+from policies.tables.table import File
 
 _FEW = 20
 

@@ -5,8 +5,8 @@ import numpy as np
 from policies.core.laws import Array, Law
 from policies.core.plots import Plot, Series
 from policies.core.units import Units
-from policies.records.fitting import Fit, plausible_laws
-from policies.records.lives import DEFECT, FAILURE, Lives
+from policies.fitting.fit import Fit, plausible_laws
+from policies.fitting.lives import DEFECT, FAILURE, Lives
 
 
 def kaplan_meier(age: Array, ended: Array, entry: Array) -> tuple[Array, Array]:

@@ -9,9 +9,9 @@ import pandas as pd
 
 from policies.core.errors import InputError, suggest
 from policies.core.laws import LAWS, Law
-from policies.records.table import OVERFLOW, File, Table, key, read_table, without_unit
-from policies.records.values import blank, dates, numbers
 from policies.scenario import Scenario, load, parameter_paths
+from policies.tables.table import OVERFLOW, File, Table, key, read_table, without_unit
+from policies.tables.values import blank, dates, numbers
 
 MAX_ASSETS = 200_000
 DATES = {

@@ -1,0 +1,1 @@
+"""From records, readings or experience to the laws of an asset."""

@@ -1,1 +1,0 @@
-"""Reading users' tables, and fitting distributions to their records."""

@@ -1,0 +1,1 @@
+"""Tables in and out, as users keep them: text, workbooks, numbers and dates."""
