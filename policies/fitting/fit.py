@@ -13,9 +13,10 @@ from policies.core.progress import Progress, silent
 from policies.core.results import Result
 from policies.core.schema import parse
 from policies.fitting.carry import carried
-from policies.fitting.lives import DEFECT, FAILURE, Lives, read_lives
+from policies.fitting.lives import DEFECT, FAILURE, Lives
 from policies.fitting.maximum import NO_DELAY, Family
 from policies.fitting.ranking import BEST, DEFECT_LAWS, DELAY_LAWS, Candidate, Ranking
+from policies.fitting.records import read_lives
 from policies.scenario import Scenario, Source, load
 from policies.tables.table import File
 

@@ -6,7 +6,8 @@ import streamlit as st
 
 from policies.core.errors import InputError
 from policies.core.units import Units
-from policies.fitting.lives import COLUMNS, Lives, guess_columns, read_lives, unknown_words
+from policies.fitting.lives import Lives
+from policies.fitting.records import COLUMNS, guess_columns, read_lives, unknown_words
 from policies.tables.table import Table, read_table
 from policies.ui.tables import show_rows
 from policies.ui.text import literal
