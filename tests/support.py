@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import policies
 from policies.core.laws import with_mean
+from policies.links import from_token
 from policies.published.cases import cases_in
 from policies.published.check import check
 from policies.scenario import parameter_paths, preset
@@ -133,3 +134,8 @@ def workbook(*rows):
 
 def csv_rows(data):
     return list(csv.DictReader(io.StringIO(data.decode("utf-8-sig"))))
+
+
+def open_link(token):
+    """The scenario behind `?s=` in an address."""
+    return from_token(token)

@@ -6,8 +6,7 @@ import pytest
 
 import policies
 from policies.core.results import to_json
-from policies.links import from_token
-from tests.support import ROOT
+from tests.support import ROOT, open_link
 
 SAVED = ROOT / "tests" / "data" / "saved"
 FORMAT_1 = json.loads((SAVED / "format-1.json").read_text())
@@ -15,5 +14,5 @@ FORMAT_1 = json.loads((SAVED / "format-1.json").read_text())
 
 @pytest.mark.parametrize("name", FORMAT_1)
 def test_format_1_opens_whole(name):
-    for scenario in (policies.load(SAVED / name), from_token(FORMAT_1[name]["link"])):
+    for scenario in (policies.load(SAVED / name), open_link(FORMAT_1[name]["link"])):
         assert json.loads(to_json(scenario.to_dict())) == FORMAT_1[name]["scenario"]
