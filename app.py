@@ -3,9 +3,9 @@
 import streamlit as st
 
 from policies.models import MODELS
-from policies.ui import frame
-from policies.ui.draft import follow_link
-from policies.ui.home import show_stages
+from policies.web import frame
+from policies.web.draft import follow_link
+from policies.web.views.home import show_stages
 
 frame.start(
     "When to inspect, when to replace",

@@ -15,8 +15,8 @@ from playwright.async_api import BrowserContext, Page, async_playwright
 from benchmarks.memory import watched
 from benchmarks.timing import pretty, report
 from policies.models import MODELS
-from policies.ui.frame import TOOLS
-from tests.browser.harness import CHROMIUM, QUIET, served
+from policies.web.frame import TOOLS
+from tests.web.browser.harness import CHROMIUM, QUIET, served
 
 PATIENCE = 150_000
 _CHANGES = {

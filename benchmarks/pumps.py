@@ -8,7 +8,7 @@ import policies
 from benchmarks.memory import watched
 from benchmarks.timing import pretty, report, seconds
 from policies.models.condition.learning import THESIS, Training, train
-from policies.models.condition.simulator import levels_rule
+from policies.models.condition.simulate import levels_rule
 from policies.models.condition.studies import simulated_rate
 from policies.scenario import preset
 

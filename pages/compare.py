@@ -1,7 +1,7 @@
 """One asset under every policy, with uncertainty, a budget and a report."""
 
-from policies.ui import frame
-from policies.ui.compare import compare_page
+from policies.web import frame
+from policies.web.views.compare import compare_page
 
 frame.start(
     "Compare", "Every policy that fits one asset, each at its best, beside what you do today."

@@ -1,8 +1,8 @@
 """The page of the `condition` policy."""
 
-from policies.ui.extras.condition import edit_levels, paths_tab, readings_tab
-from policies.ui.extras.learning import learning_tab
-from policies.ui.page import policy_page
+from policies.web.views.condition import edit_levels, paths_tab, readings_tab
+from policies.web.views.learning import learning_tab
+from policies.web.views.policy.page import policy_page
 
 policy_page(
     "condition",

@@ -1,7 +1,7 @@
 """A plan for every asset in a register."""
 
-from policies.ui import frame
-from policies.ui.fleet import fleet_page
+from policies.web import frame
+from policies.web.views.fleet import fleet_page
 
 frame.start("Fleet", "A plan for every asset in your register, starting from one scenario.")
 fleet_page()

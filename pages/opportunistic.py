@@ -1,5 +1,5 @@
 """The page of the `opportunistic` policy."""
 
-from policies.ui.page import policy_page
+from policies.web.views.policy.page import policy_page
 
 policy_page("opportunistic")

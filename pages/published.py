@@ -1,7 +1,7 @@
 """Every table and figure of the five sources, recomputed."""
 
-from policies.ui import frame
-from policies.ui.published import published_page
+from policies.web import frame
+from policies.web.views.published import published_page
 
 frame.start(
     "Published results",

@@ -1,8 +1,8 @@
 """The page of the `standby` policy."""
 
-from policies.ui.extras.counts import counts_tab
-from policies.ui.extras.standby import families_tab, pumps_tab
-from policies.ui.page import policy_page
+from policies.web.views.policy.counts import counts_tab
+from policies.web.views.policy.page import policy_page
+from policies.web.views.standby import families_tab, pumps_tab
 
 policy_page(
     "standby",

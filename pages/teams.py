@@ -1,8 +1,8 @@
 """The page of the `teams` policy."""
 
-from policies.ui.extras.counts import counts_tab
-from policies.ui.extras.teams import alone_tab, edit_plan, optimisers_tab, plan_tab
-from policies.ui.page import policy_page
+from policies.web.views.policy.counts import counts_tab
+from policies.web.views.policy.page import policy_page
+from policies.web.views.teams import alone_tab, edit_plan, optimisers_tab, plan_tab
 
 policy_page(
     "teams",

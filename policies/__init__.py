@@ -8,26 +8,26 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from policies.analysis.budget import Budget, budget
-from policies.analysis.comparison import Comparison, compare
-from policies.analysis.sensitivity import sweep, tornado, tradeoff
-from policies.analysis.uncertainty import Uncertainty, uncertainty
+from policies.analysis.comparison.ranking import Comparison, compare
+from policies.analysis.comparison.uncertainty import Uncertainty, uncertainty
+from policies.analysis.sensitivity.sweeps import sweep, tornado, tradeoff
 from policies.core.errors import InputError
 from policies.core.results import Evaluation, Optimum, Simulation
-from policies.engine import comparators, evaluate, optimize, simulate
 from policies.fitting.experience import from_experience
 from policies.published.check import reproduce
 from policies.scenario import Scenario, load
+from policies.scenario.engine import comparators, evaluate, optimize, simulate
 
 if TYPE_CHECKING:
-    from policies.analysis.fleet import FleetPlan, fleet
+    from policies.analysis.fleet.plan import FleetPlan, fleet
     from policies.fitting.fit import Fit, fit
 
 # These need pandas, which would double the time that importing takes.
 _LATER = {
     "Fit": "fitting.fit",
     "fit": "fitting.fit",
-    "FleetPlan": "analysis.fleet",
-    "fleet": "analysis.fleet",
+    "FleetPlan": "analysis.fleet.plan",
+    "fleet": "analysis.fleet.plan",
 }
 
 

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 import policies
 from policies.core.laws import with_mean
-from policies.links import from_token
 from policies.published.cases import cases_in
 from policies.published.check import check
 from policies.scenario import parameter_paths, preset
+from policies.scenario.links import from_token
 
 ROOT = Path(__file__).parent.parent
 

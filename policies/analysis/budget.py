@@ -12,8 +12,8 @@ from policies.core.ledger import Index, Ledger
 from policies.core.progress import Progress, silent
 from policies.core.results import Result
 from policies.core.schema import check_whole
-from policies.engine import MAX_EVENTS_PER_CYCLE, evaluate
 from policies.scenario import Scenario, Source, load, model_of, units_of
+from policies.scenario.engine import MAX_EVENTS_PER_CYCLE, evaluate
 
 MAX_YEARS = 50
 MAX_ASSETS = 1_000_000

@@ -3,12 +3,12 @@
 from typing import Any
 
 from policies.models.base import Model
-from policies.models.condition.model import Condition
-from policies.models.defaulting import Defaulting
-from policies.models.hybrid.model import Hybrid
-from policies.models.opportunistic.model import Opportunistic
-from policies.models.standby.model import Standby
-from policies.models.teams.model import Teams
+from policies.models.condition.guide import Condition
+from policies.models.defaulting.guide import Defaulting
+from policies.models.hybrid.guide import Hybrid
+from policies.models.opportunistic.guide import Opportunistic
+from policies.models.standby.guide import Standby
+from policies.models.teams.guide import Teams
 
 MODELS: dict[str, Model[Any, Any]] = {
     model.name: model

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from policies import engine
 from policies.analysis.rows import Row
 from policies.analysis.wording import words
 from policies.core.errors import InputError
@@ -16,10 +15,10 @@ from policies.core.progress import Progress, silent
 from policies.core.results import Evaluation, Result
 from policies.models import MODELS
 from policies.models.base import PERIODIC, RUN_TO_FAILURE
-from policies.models.opportunistic.model import PURE
+from policies.models.opportunistic.guide import PURE
 from policies.published.cases import FILES, Case, Printed, cases_of
 from policies.published.remarks import explanation
-from policies.scenario import Scenario
+from policies.scenario import Scenario, engine
 
 VERDICTS = ("agrees", "improved", "differs", "not checkable")
 RULE = (

@@ -7,17 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from policies import engine
 from policies.analysis.rows import Row, result_row
-from policies.analysis.sensitivity import optimum_row
+from policies.analysis.sensitivity.sweeps import optimum_row
 from policies.core.limits import Limits
 from policies.core.plots import Plot, Series
 from policies.core.progress import Progress, part, tracked
 from policies.models.condition.learning import THESIS, train
 from policies.models.condition.plots import learning_plot, path_plots
-from policies.models.teams.model import Teams
+from policies.models.teams.guide import Teams
 from policies.models.teams.plots import convergence_plot, plan_plots
-from policies.scenario import Scenario, units_of
+from policies.scenario import Scenario, engine, units_of
 
 Drawing = Callable[[Scenario, Progress], list[Plot]]
 Changes = Mapping[str, float]

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from policies.analysis.plots import count_plots
 from policies.analysis.rows import Row, saving
+from policies.analysis.sensitivity.plots import count_plots
 from policies.core.plots import Plot
 from policies.core.progress import Progress, silent
 from policies.models.base import PERIODIC, RUN_TO_FAILURE
-from policies.models.hybrid.model import AGE_REPLACEMENT
-from policies.models.opportunistic.model import PURE
+from policies.models.hybrid.guide import AGE_REPLACEMENT
+from policies.models.opportunistic.guide import PURE
 from policies.published import drawing
 from policies.published.cases import case_at
 from policies.published.drawing import UNCHANGED, Axis, Changes, Drawing, Line, Panel, Sweep

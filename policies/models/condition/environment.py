@@ -13,7 +13,7 @@ from gymnasium import spaces
 
 from policies.core.laws import Array
 from policies.core.ledger import Index
-from policies.models.condition.simulator import Wear
+from policies.models.condition.simulate import Wear
 from policies.models.condition.spec import ConditionParameters
 
 RUN, STOP = 0, 1

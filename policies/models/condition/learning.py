@@ -24,7 +24,7 @@ from policies.core.progress import Progress, silent
 from policies.core.schema import About, Number, Struct, Whole, check_whole, within
 from policies.models.condition.environment import STOP, Pumps, discretised
 from policies.models.condition.network import Network
-from policies.models.condition.simulator import Flags, Rule
+from policies.models.condition.simulate import Flags, Rule
 from policies.models.condition.spec import ConditionParameters
 
 MAX_LEARNED_INDICATORS = 5

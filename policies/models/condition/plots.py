@@ -8,7 +8,7 @@ from policies.core.laws import Array
 from policies.core.plots import Plot, Series
 from policies.core.units import Units
 from policies.models.condition.learning import Learned
-from policies.models.condition.simulator import sample_paths
+from policies.models.condition.simulate import sample_paths
 from policies.models.condition.spec import ConditionParameters, StopLevels
 
 

@@ -13,10 +13,10 @@ from policies.core.limits import Limits
 from policies.core.progress import Progress, silent, tracked
 from policies.core.schema import LARGEST
 from policies.models.base import RUN_TO_FAILURE
+from policies.models.condition.cost import affordable
 from policies.models.condition.learning import Learned
-from policies.models.condition.optimizer import best_levels
-from policies.models.condition.passage import affordable
-from policies.models.condition.simulator import Rule, levels_rule, play
+from policies.models.condition.search import best_levels
+from policies.models.condition.simulate import Rule, levels_rule, play
 from policies.models.condition.spec import FIRST_WARNING, ConditionParameters, StopLevels
 
 OPTIMISED = "Optimised levels"

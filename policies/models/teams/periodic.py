@@ -15,10 +15,10 @@ from policies.core.laws import Array, floats
 from policies.core.progress import Progress, silent, tracked
 from policies.core.results import Evaluation
 from policies.core.search import polish
-from policies.models.teams.costing import Stops
-from policies.models.teams.optimizer import finished, refuse_impossible, without_inspections
+from policies.models.teams.cost import Stops
 from policies.models.teams.programme import Grid, Prices
 from policies.models.teams.refine import Refiner
+from policies.models.teams.search import finished, refuse_impossible, without_inspections
 from policies.models.teams.spec import Assignment
 
 MAX_HIRED = 5

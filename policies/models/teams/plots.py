@@ -7,7 +7,7 @@ import numpy as np
 
 from policies.core.plots import Plot, Series
 from policies.core.units import Units
-from policies.models.teams.costing import Costing
+from policies.models.teams.cost import Costing
 from policies.models.teams.spec import Assignment, TeamsParameters
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from policies.core.laws import Array, Law, floats
 from policies.core.ledger import Index
 from policies.core.progress import pulse
-from policies.models.teams.costing import Costing, Stops
+from policies.models.teams.cost import Costing, Stops
 
 _PROBES = floats([0, 0.002, 0.01, 0.04, 0.15, 0.6])
 """Odds of "missed" against "good" at which the best remaining plan is kept."""

@@ -12,7 +12,7 @@ from scipy import optimize
 from policies.core.laws import Array, floats
 from policies.core.limits import NEGLIGIBLE, Limits
 from policies.core.search import merit
-from policies.models.teams.costing import Costing, Stops
+from policies.models.teams.cost import Costing, Stops
 from policies.models.teams.spec import MAX_INSPECTIONS
 
 

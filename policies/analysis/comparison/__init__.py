@@ -1,0 +1,1 @@
+"""One asset under every policy, and how sure the ranking is."""

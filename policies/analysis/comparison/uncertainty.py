@@ -1,0 +1,227 @@
+"""What a comparison is worth when its inputs are not known exactly.
+
+Each policy is held fixed and costed in many plausible worlds, the same worlds for every policy.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from policies.analysis.comparison.alternatives import Rules
+from policies.analysis.comparison.ranking import Comparison, Option
+from policies.analysis.comparison.robust import hedged
+from policies.analysis.sensitivity.sweeps import numeric_parameters
+from policies.analysis.wording import advice
+from policies.core.errors import InputError, suggest
+from policies.core.laws import Array, Law, floats
+from policies.core.progress import Progress, part, silent, tracked
+from policies.core.results import Result
+from policies.core.schema import About, check_whole
+from policies.core.units import number
+from policies.fitting.carry import conversion
+from policies.scenario import Scenario, model_of, parameter_paths
+from policies.scenario.engine import evaluate
+
+if TYPE_CHECKING:
+    from policies.fitting.fit import Fit
+
+MAX_DRAWS = 2_000
+SAMPLED_DRAWS = 30
+"""The most for a model whose every cost-rate is itself a simulation."""
+HEDGED = "Adjusted for uncertainty"
+
+World = tuple[Mapping[str, Law], Mapping[str, float]]
+"""Laws by stage, and then single parameters by path."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prospect(Result):
+    """One policy over all the draws. An interval holds the middle 95% of them."""
+
+    name: str
+    model: str
+    policy: Any
+    advice: str
+    expected_cost_rate: float
+    cost_rate_interval: tuple[float, float]
+    saving_interval: tuple[float, float] | None
+    """Of the money saved against today's policy per unit of time, if there is one."""
+    chance_beats_today: float | None
+    breach: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uncertainty(Result):
+    """How sure a comparison is."""
+
+    recommended: Prospect
+    lowest_expected_cost: Prospect
+    """The best found among policies that keep to the limits at the scenario's own values."""
+    prospects: tuple[Prospect, ...]
+    draws: int
+    seed: int
+    sources: tuple[str, ...]
+    """What was taken to be uncertain, in words."""
+
+
+def uncertainty(
+    comparison: Comparison,
+    *,
+    fit: "Fit | None" = None,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+    draws: int = 200,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> Uncertainty:
+    """Carry a fit's uncertainty, or `ranges` of parameters by path, through a comparison.
+
+    Within a range every value is equally likely. The comparison must be of `fit.apply(scenario)`.
+    """
+    check_whole("draws", draws, 20, MAX_DRAWS)
+    check_whole("seed", seed, 0, 2**63)
+    if fit is None and not ranges:
+        raise InputError("nothing is uncertain: give a fit, or a range for a parameter", "ranges")
+    best = comparison.recommended
+    sampled = evaluate(best.scenario).standard_error > 0
+    draws = min(draws, SAMPLED_DRAWS) if sampled else draws
+    rng = np.random.default_rng(seed)
+    sources: list[str] = []
+    laws = _fitted_laws(comparison.scenario, fit, draws, rng, sources)
+    values = _ranged(comparison, ranges or {}, fit is not None, draws, rng, sources)
+    worlds: list[World] = list(zip(laws, values, strict=True))
+
+    cases = {option.model: replace(option.scenario, policy=None) for option in comparison.options}
+    drawn = {name: [_in_world(case, world) for world in worlds] for name, case in cases.items()}
+    table = floats(
+        [
+            [_cost(drawn[option.model][draw], option.policy) for option in comparison.options]
+            for draw in tracked(range(draws), part(progress, 0, 2))
+        ]
+    ).T
+    today = table[comparison.options.index(comparison.today)] if comparison.today else None
+    prospects = [_prospect(*pair, today) for pair in zip(comparison.options, table, strict=True)]
+
+    leader, prospect = min(
+        zip(comparison.options, prospects, strict=True),
+        key=lambda pair: (bool(pair[1].breach), float(f"{pair[1].expected_cost_rate:.5g}")),
+    )
+    if not sampled:
+        rules, own = Rules(comparison.scenario), drawn[leader.model]
+        ranked = [own[draw] for draw in np.argsort(table[comparison.options.index(leader)])]
+        moved = hedged(leader.scenario, ranked, rules, part(progress, 1, 2))
+        costs = floats([_cost(case, moved.policy) for case in own])
+        if costs.mean() < prospect.expected_cost_rate * (1 - 1e-3):
+            told = advice(leader.scenario, moved)
+            option = replace(leader, name=HEDGED, policy=moved.policy, advice=told)
+            prospects.append(prospect := _prospect(option, costs, today))
+    progress(1.0)
+    return Uncertainty(
+        recommended=prospects[0],
+        lowest_expected_cost=prospect,
+        prospects=tuple(sorted(prospects, key=lambda p: (bool(p.breach), p.expected_cost_rate))),
+        draws=draws,
+        seed=seed,
+        sources=tuple(sources),
+    )
+
+
+def numbers_in(comparison: Comparison) -> dict[str, tuple[About, float]]:
+    """The numeric parameters of all the policies compared, by path."""
+    return {k: v for o in comparison.options for k, v in numeric_parameters(o.scenario).items()}
+
+
+def has_laws_of(scenario: Scenario, fit: "Fit") -> bool:
+    """Whether a scenario's laws are a fit's, to the four digits that one might copy."""
+    with suppress(InputError):
+        fitted = fit.apply(scenario).parameters
+        ours, theirs = ([*p.defect, *p.delay] for p in (scenario.parameters, fitted))
+        return all(
+            a == b if isinstance(a, str) or isinstance(b, str) else math.isclose(a, b, rel_tol=1e-3)
+            for (_, a), (_, b) in zip(ours, theirs, strict=False)
+        )
+    return False
+
+
+def _fitted_laws(
+    scenario: Scenario, fit: "Fit | None", draws: int, rng: np.random.Generator, sources: list[str]
+) -> list[dict[str, Law]]:
+    if fit is None:
+        return [{}] * draws
+    from policies.fitting.fit import plausible_laws
+
+    if not has_laws_of(scenario, fit):
+        raise InputError("the scenario has other laws; compare fit.apply(scenario)", "fit")
+    sources.append(f"the laws, as fitted to {sum(fit.lives.values()):,} lives")
+    factor = conversion(fit.time_unit, scenario.time_unit)
+    return [
+        {"defect": defect.scaled(factor), "delay": delay.scaled(factor)}
+        for defect, delay in plausible_laws(fit, draws, rng)
+    ]
+
+
+def _ranged(
+    comparison: Comparison,
+    ranges: Mapping[str, tuple[float, float]],
+    fitted: bool,
+    draws: int,
+    rng: np.random.Generator,
+    sources: list[str],
+) -> list[dict[str, float]]:
+    """Latin hypercube draws: each range is cut into equal slices, and each slice is used once."""
+    known = numbers_in(comparison)
+    columns: dict[str, Sequence[float]] = {}
+    for path, (low, high) in ranges.items():
+        if path not in known:
+            raise InputError(f"is not a parameter here; {suggest(path, known)}", path)
+        if fitted and path.startswith(("defect.", "delay.")):
+            raise InputError("comes from the fit, so it cannot have a range as well", path)
+        if not low <= high:
+            raise InputError(f"the low end, {low:g}, is above the high end, {high:g}", path)
+        for option in comparison.options:
+            for end in (low, high):
+                _in_world(replace(option.scenario, policy=None), ({}, {path: end}))
+        about, whole = known[path][0], known[path][0].unit == "count"
+        values = low + (high - low + whole) * (rng.permutation(draws) + 0.5) / draws
+        columns[path] = (np.floor(values) if whole else values).tolist()
+        ends = f"{number(low, 6)} to {number(high, 6)}"
+        sources.append(f"{about.label[0].lower()}{about.label[1:]}, from {ends}")
+    return [{path: column[draw] for path, column in columns.items()} for draw in range(draws)]
+
+
+def _in_world(case: Scenario, world: World) -> Scenario:
+    laws, values = world
+    case = replace(case, parameters=case.parameters.model_copy(update=laws))
+    known = parameter_paths(case)
+    own = {path: value for path, value in values.items() if path in known}
+    return case.with_parameters(own) if own else case
+
+
+def _cost(case: Scenario, policy: Any) -> float:
+    model = model_of(case)
+    try:
+        model.check(case.parameters, policy)
+    except InputError as error:
+        raise InputError(f"a policy does not fit the whole range: {error}", "ranges") from None
+    return model.quick_cost_rate(case.parameters, policy)
+
+
+def _prospect(option: Option, costs: Array, today: Array | None) -> Prospect:
+    def interval(values: Array) -> tuple[float, float]:
+        low, high = np.quantile(values, [0.025, 0.975])
+        return float(low), float(high)
+
+    return Prospect(
+        name=option.name,
+        model=option.model,
+        policy=option.policy,
+        advice=option.advice,
+        expected_cost_rate=float(costs.mean()),
+        cost_rate_interval=interval(costs),
+        saving_interval=None if today is None else interval(today - costs),
+        chance_beats_today=None if today is None else float(np.mean(costs < today * (1 - 1e-9))),
+        breach=option.breach,
+    )

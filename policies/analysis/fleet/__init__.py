@@ -1,0 +1,1 @@
+"""A plan for every asset in a register."""

@@ -1,0 +1,1 @@
+"""How the cost and the optimum respond to decisions and parameters."""

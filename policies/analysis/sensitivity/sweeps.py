@@ -1,0 +1,127 @@
+"""How the optimum responds to its inputs, for any model."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from policies.analysis.rows import Row, result_row
+from policies.core.errors import InputError, suggest
+from policies.core.progress import Progress, silent, tracked
+from policies.core.schema import About, check_whole
+from policies.scenario import Scenario, Source, Targets, load, parameter_paths
+from policies.scenario.engine import comparators, optimize
+
+MAX_POINTS = 2_000
+
+
+def numeric_parameters(scenario: Scenario) -> dict[str, tuple[About, float]]:
+    """The parameters that hold a number, by path."""
+    paths = parameter_paths(scenario).items()
+    return {path: item for path, item in paths if isinstance(item[1], int | float)}
+
+
+def usual_range(about: About, value: float) -> tuple[float, float]:
+    """A range around a parameter's value that is worth looking at."""
+    if about.unit == "probability":
+        return 0.0, min(0.9, 4 * value) if 0 < value < 0.9 else 0.9
+    if about.unit == "count":
+        return 1, max(2 * value, 5)
+    low, high = sorted((value / 2, value * 2))
+    return (low, high) if value else (0.0, 1.0)
+
+
+def sweep(
+    scenario: Source,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    with_comparators: bool = False,
+    progress: Progress = silent,
+) -> list[Row]:
+    """The optimum at every combination of the given parameter values, one row each.
+
+    A row's `status` is "ok", or says why that combination has no optimum. With
+    `with_comparators`, a row also has `<name>: cost_rate` and `<name>: mtbof` for each.
+    """
+    scenario = replace(load(scenario), policy=None)
+    known = parameter_paths(scenario)
+    for path in vary:
+        if path not in known:
+            raise InputError(f"is not a parameter here; {suggest(path, known)}", path)
+    axes = [list(itertools.islice(values, MAX_POINTS + 1)) for values in vary.values()]
+    if not axes or not 0 < math.prod(map(len, axes)) <= MAX_POINTS:
+        raise InputError(f"a sweep needs from 1 to {MAX_POINTS:,} points", "vary")
+    points = [dict(zip(vary, values, strict=True)) for values in itertools.product(*axes)]
+    cases = [scenario.with_parameters(point) for point in points]
+    return [
+        point | optimum_row(case, with_comparators)
+        for point, case in tracked(list(zip(points, cases, strict=True)), progress)
+    ]
+
+
+def optimum_row(case: Scenario, with_comparators: bool = False, method: str | None = None) -> Row:
+    """The results in one row of a sweep."""
+    try:
+        row = {**result_row(case, optimize(case, method=method)), "status": "ok"}
+    except InputError as error:
+        row = {"status": str(error)}
+    for name, other in comparators(case).items() if with_comparators else ():
+        row |= {f"{name}: cost_rate": other.cost_rate, f"{name}: mtbof": other.mtbof}
+    return row
+
+
+def tornado(scenario: Source, change: float = 0.2, *, progress: Progress = silent) -> list[Row]:
+    """The optimal cost-rate with each parameter lowered and raised by a share, widest first.
+
+    Parameters at 0 are left out. Where a changed value is not allowed, its cost-rate is NaN.
+    """
+    scenario = replace(load(scenario), policy=None)
+    if not 0 < change < 1:
+        raise InputError(f"must be between 0 and 1 (got {change!r})", "change")
+    rows = []
+    movable = [(path, *item) for path, item in numeric_parameters(scenario).items() if item[1]]
+    for path, about, value in tracked(movable, progress):
+        low, high = value * (1 - change), value * (1 + change)
+        if about.unit == "probability":
+            high = min(high, 1.0)
+        if about.unit == "count":
+            low, high = math.floor(low), math.ceil(high)
+        row: Row = {"parameter": path, "low": low, "high": high}
+        for side in ("low", "high"):
+            try:
+                cost = optimize(scenario.with_parameters({path: row[side]})).cost_rate
+            except InputError:
+                cost = math.nan
+            row[f"cost_rate_{side}"] = cost
+        rows.append(row)
+    base = optimize(scenario).cost_rate
+
+    def swing(row: Row) -> float:
+        costs = [base, row["cost_rate_low"], row["cost_rate_high"]]
+        return float(np.nanmax(costs) - np.nanmin(costs))
+
+    return sorted(rows, key=swing, reverse=True)
+
+
+def tradeoff(scenario: Source, points: int = 12, *, progress: Progress = silent) -> list[Row]:
+    """The price of reliability: the cheapest policy at MTBOFs up to four times the optimum's.
+
+    The scenario's own target is set aside. The rows stop where no allowed policy reaches further.
+    """
+    scenario = replace(load(scenario), targets=Targets())
+    check_whole("points", points, 2, MAX_POINTS)
+    best = optimize(scenario)
+    rows = [result_row(scenario, best)]
+    if best.mtbof > 1e14:
+        return rows
+    for target in tracked(np.geomspace(best.mtbof, 4 * best.mtbof, points)[1:], progress):
+        if target > best.mtbof:
+            try:
+                best = optimize(replace(scenario, targets=Targets(min_mtbof=target)))
+            except InputError:
+                break
+            rows.append(result_row(scenario, best))
+    return rows

@@ -1,0 +1,155 @@
+"""`wellkept evaluate`, `optimize`, `simulate` and `sweep`."""
+
+import math
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+import policies
+from policies.analysis.rows import result_row
+from policies.analysis.sensitivity.sweeps import MAX_POINTS
+from policies.analysis.wording import TODAY, advice, glossary, remarks, words
+from policies.cli.common import (
+    Json,
+    ScenarioFile,
+    Seed,
+    print_pairs,
+    print_table,
+    progress_bar,
+)
+from policies.core.errors import InputError
+from policies.core.files import check_writable, write_whole
+from policies.core.results import Evaluation, to_json
+from policies.core.units import number
+from policies.scenario import Scenario, units_of
+from policies.tables.export import cell, to_csv
+
+
+def evaluate(scenario: ScenarioFile, json: Json = False) -> None:
+    """Cost the scenario's own [policy]."""
+    problem = policies.load(scenario)
+    result = policies.evaluate(problem)
+    if json:
+        print(to_json(result))
+    else:
+        _describe(problem, result)
+
+
+def optimize(
+    scenario: ScenarioFile,
+    method: Annotated[
+        str | None, typer.Option(help="For teams: dynamic (the default), annealing or periodic.")
+    ] = None,
+    seed: Seed = 0,
+    json: Json = False,
+) -> None:
+    """Find the cheapest policy within [bounds] and [targets]."""
+    problem = policies.load(scenario)
+    best = policies.optimize(problem, method=method, seed=seed)
+    if json:
+        print(to_json(best))
+        return
+    _describe(problem, best)
+    others = {TODAY: policies.evaluate(problem)} if problem.policy else {}
+    others |= policies.comparators(problem)
+    rate = units_of(problem).money_rate
+    print_pairs(((name, rate(other.cost_rate)) for name, other in others.items()), "Other policies")
+    print(f"\n{'Proven optimal' if best.proven else 'Best found'}: {best.method}.")
+    for remark in remarks(problem, best):
+        print(remark)
+
+
+def simulate(
+    scenario: ScenarioFile,
+    cycles: Annotated[int, typer.Option(help="Replacement cycles to play out.")] = 200_000,
+    seed: Seed = 0,
+    json: Json = False,
+) -> None:
+    """Play out the scenario's own [policy] at random."""
+    problem = policies.load(scenario)
+    with progress_bar("Simulating") as progress:
+        result = policies.simulate(problem, cycles, seed, progress=progress)
+    if json:
+        print(to_json(result))
+        return
+    units = units_of(problem)
+    print(f"Simulated {cycles:,} cycles with seed {seed}; {result.failures:,} ended in failure.")
+    print_pairs(
+        [
+            ("Cost-rate", units.money_rate(result.cost_rate)),
+            ("Standard error", number(result.standard_error, 2)),
+            ("MTBOF", units.duration(result.mtbof) if result.failures else "no failure seen"),
+        ]
+    )
+
+
+def sweep(
+    scenario: ScenarioFile,
+    vary: Annotated[
+        list[str],
+        typer.Option(help="PARAMETER=LOW:HIGH:POINTS or PARAMETER=A,B,C. Repeat it for a grid."),
+    ],
+    out: Annotated[Path | None, typer.Option(help="Write the table to this CSV file.")] = None,
+    json: Json = False,
+) -> None:
+    """Find the optimum at each of a range of parameter values."""
+    problem, axes = policies.load(scenario), dict(map(_axis, vary))
+    if len(axes) < len(vary):
+        raise InputError("names the same parameter twice", "--vary")
+    if out:
+        check_writable(out, inputs=[scenario])
+    with progress_bar("Optimising") as progress:
+        rows = policies.sweep(problem, axes, progress=progress)
+    if out:
+        write_whole(out, to_csv(rows))
+        print(f"Wrote {len(rows)} rows to {out}", file=sys.stderr)
+    if json:
+        print(to_json({"rows": rows}))
+    elif not out:
+        print_table(rows)
+
+
+def _axis(text: str) -> tuple[str, list[Any]]:
+    name, _, values = text.partition("=")
+    try:
+        if ":" not in values and values:
+            return name.strip(), [_number_or_word(value) for value in values.split(",")]
+        low, high, points = values.split(":")
+        if 1 <= int(points) <= MAX_POINTS and math.isfinite(float(high) - float(low)):
+            grid = np.linspace(float(low), float(high), int(points))
+            return name.strip(), [float(f"{value:.12g}") for value in grid]
+    except ValueError:
+        pass
+    raise InputError(
+        f"write PARAMETER=LOW:HIGH:POINTS, with 1 to {MAX_POINTS:,} points, such as "
+        f"cost_failure=2:10:17 (got '{text}')",
+        "--vary",
+    )
+
+
+def _number_or_word(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text.strip()
+
+
+def _describe(scenario: Scenario, result: Evaluation[Any]) -> None:
+    units, known = units_of(scenario), glossary(scenario)
+    print(advice(scenario, result))
+    pairs = [
+        (
+            ", ".join(filter(None, [known[key].label, known[key].symbol])),
+            units.value(known[key], value) if isinstance(value, int | float) else cell(value),
+        )
+        for key, value in result_row(scenario, result).items()
+        if value not in (None, [])
+    ]
+    if result.standard_error:
+        pairs.append(("Standard error of the cost-rate", number(result.standard_error, 2)))
+    print_pairs(pairs)
+    causes = ((words(cause), number(rate)) for cause, rate in result.breakdown.items())
+    print_pairs(causes, "Cost-rate by cause")

@@ -1,0 +1,1 @@
+"""Charts and the report, for the pages and the command alike."""

@@ -1,0 +1,55 @@
+"""A study as one HTML file that needs no network. Streamlit is not imported here."""
+
+import datetime
+from importlib.resources import files
+
+import jinja2
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from policies.core.units import number
+from policies.present.charts import bar_chart, line_chart, timeline_chart
+from policies.present.study import Study
+from policies.scenario import model_of
+
+
+def ranking_chart(study: Study) -> go.Figure:
+    """Each option's cost."""
+    return bar_chart(study.bars(), study.cost_label)
+
+
+def budget_chart(study: Study) -> go.Figure:
+    """The budget of a study that has one, with ticks at whole years."""
+    return line_chart(study.budget_plot()).update_xaxes(dtick=1 + len(study.years()) // 16)
+
+
+def _charts(study: Study) -> dict[str, go.Figure]:
+    case = study.comparison.recommended.scenario
+    model, charts = model_of(case), {"ranking": ranking_chart(study)}
+    if marks := model.timeline(case.parameters, case.policy):
+        life = model.time_scale(case.parameters)
+        charts["timeline"] = timeline_chart(marks, model.time_axis, study.units, life)
+    if study.budget:
+        charts["budget"] = budget_chart(study)
+    return charts
+
+
+def html_report(study: Study) -> bytes:
+    """The recommendation, charts, tables, inputs and assumptions."""
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.filters["shown"] = lambda value: (
+        number(value) if isinstance(value, float) else value
+    )
+    template = environment.from_string(
+        (files("policies.present") / "report.html").read_text("utf-8")
+    )
+    options = {"include_plotlyjs": False, "full_html": False, "config": {"displayModeBar": False}}
+    charts = {name: chart.to_html(div_id=name, **options) for name, chart in _charts(study).items()}
+    page = template.render(
+        study=study,
+        comparison=study.comparison,
+        charts=charts,
+        plotly=get_plotlyjs(),
+        date=datetime.date.today(),
+    )
+    return page.encode(errors="replace")

@@ -1,0 +1,113 @@
+"""Evaluate, optimise or simulate a scenario."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from policies.core.errors import InputError, suggest
+from policies.core.ledger import Ledger, Ratio
+from policies.core.progress import Progress, silent, tracked
+from policies.core.results import Evaluation, Optimum, Simulation
+from policies.core.schema import check_whole
+from policies.scenario.file import Scenario, Source, limits_of, load, model_of
+
+MAX_CYCLES = 20_000_000
+MAX_EVENTS = 1e9
+MAX_EVENTS_PER_CYCLE = 10_000
+_BATCH = 50_000
+
+
+def evaluate(scenario: Source) -> Evaluation[Any]:
+    """The long-run cost-rate and MTBOF of the scenario's own `[policy]`."""
+    scenario = load(scenario)
+    return model_of(scenario).evaluate(scenario.parameters, own_policy(scenario))
+
+
+def optimize(scenario: Source, *, method: str | None = None, seed: int = 0) -> Optimum[Any]:
+    """The cheapest policy within the scenario's `[bounds]` and `[targets]`.
+
+    `method` chooses among a model's optimisers, where it has several, and `seed` is for that one.
+    """
+    scenario = load(scenario)
+    model, limits = model_of(scenario), limits_of(scenario)
+    check_whole("seed", seed, 0, 2**63)
+    if method is None:
+        return model.optimize(scenario.parameters, limits)
+    if method not in model.methods:
+        hint = suggest(method, model.methods) if model.methods else "it has only one"
+        raise InputError(f"'{method}' is no optimiser of model '{model.name}'; {hint}", "method")
+    return model.optimize_by(scenario.parameters, limits, method, seed)
+
+
+def comparators(scenario: Source) -> dict[str, Evaluation[Any]]:
+    """The best of each simpler kind of policy, by name. Bounds and targets do not apply."""
+    scenario = load(scenario)
+    return model_of(scenario).comparators(scenario.parameters)
+
+
+def simulate(
+    scenario: Source, cycles: int = 200_000, seed: int = 0, *, progress: Progress = silent
+) -> Simulation[Any]:
+    """Play out the scenario's own `[policy]` over independent replacement cycles."""
+    scenario = load(scenario)
+    streams = model_of(scenario).streams
+    costs = [Ratio() for _ in streams]
+    lives, inspections = Ratio(), Ratio()
+    for ledgers in played(scenario, cycles, seed, progress=progress):
+        for ratio, ledger in zip(costs, ledgers, strict=True):
+            ratio.add(ledger.cost, ledger.length)
+        lives.add(ledgers[0].length, ledgers[0].failed)
+        inspections.add(ledgers[0].inspections, ledgers[0].length)
+    details: dict[str, float] = {}
+    if len(streams) > 1:
+        for name, ratio in zip(streams, costs, strict=True):
+            details |= {name: ratio.value, f"{name}_standard_error": ratio.standard_error}
+    return Simulation(
+        policy=scenario.policy,
+        cost_rate=sum(ratio.value for ratio in costs),
+        standard_error=float(np.linalg.norm([ratio.standard_error for ratio in costs])),
+        mtbof=lives.value,
+        mtbof_standard_error=lives.standard_error,
+        inspection_rate=inspections.value,
+        failures=int(lives.bottom),
+        cycles=int(cycles),
+        seed=int(seed),
+        details=details,
+    )
+
+
+def played(
+    scenario: Scenario, cycles: int, seed: int, *, progress: Progress = silent
+) -> Iterator[list[Ledger]]:
+    """Batches of simulated cycles, each with one ledger per stream."""
+    model, policy = model_of(scenario), own_policy(scenario)
+    check_whole("cycles", cycles, 2, MAX_CYCLES)
+    check_whole("seed", seed, 0, 2**63)
+    events = model.events_per_cycle(scenario.parameters, policy)
+    if events > MAX_EVENTS_PER_CYCLE:
+        raise InputError(
+            f"a cycle holds about {events:,.0f} events, and at most {MAX_EVENTS_PER_CYCLE:,} "
+            "can be simulated",
+            "policy",
+        )
+    if events * cycles > MAX_EVENTS:
+        raise InputError(
+            f"{cycles:,} cycles of about {events:,.0f} events each would take too long; "
+            f"ask for at most {MAX_EVENTS / events:,.0f}",
+            "cycles",
+        )
+    rng = np.random.default_rng(seed)
+    batch = min(_BATCH, int(2e7 / events))
+    for done in tracked(range(0, cycles, batch), progress):
+        ledgers = [Ledger(min(batch, cycles - done)) for _ in model.streams]
+        model.simulate(scenario.parameters, policy, ledgers, rng)
+        yield ledgers
+
+
+def own_policy(scenario: Scenario) -> Any:
+    """The scenario's `[policy]`, which must be there."""
+    if scenario.policy is None:
+        fields = ", ".join(model_of(scenario).policy.model_fields)
+        raise InputError(f"the scenario needs a [policy] table, with {fields}", "policy")
+    return scenario.policy

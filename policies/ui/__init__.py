@@ -1,1 +1,0 @@
-"""Streamlit widgets and Plotly figures that the pages share."""

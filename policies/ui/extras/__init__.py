@@ -1,1 +1,0 @@
-"""Tabs that only some policy pages have."""

@@ -1,0 +1,1 @@
+"""The app. Streamlit is imported here and by the page scripts, and nowhere else."""

@@ -1,0 +1,218 @@
+"""The "Compare" page: the ranking, how sure it is, a budget and a report."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from policies.analysis.budget import MAX_ASSETS, MAX_YEARS, budget
+from policies.analysis.comparison.alternatives import open_questions
+from policies.analysis.comparison.ranking import Comparison, compare
+from policies.analysis.comparison.uncertainty import has_laws_of, numbers_in, uncertainty
+from policies.core.errors import InputError
+from policies.present.escape import literal
+from policies.present.report import budget_chart, html_report, ranking_chart
+from policies.present.study import Study
+from policies.scenario import Scenario, preset, units_of
+from policies.web import frame
+from policies.web.draft import FIT
+from policies.web.views.policy.view import show_chart
+from policies.web.widgets.form import Form, is_table
+from policies.web.widgets.picker import pick_scenario
+from policies.web.widgets.tables import download, download_xlsx, show_prose_table, show_table
+from policies.web.work import explained, remembered
+
+MAX_RANGES = 12
+
+
+def compare_page() -> None:
+    """Each part is drawn as soon as it is ready; the report at the top comes last."""
+    left, right = st.columns(2, gap="large")
+    with (box := right.container(border=True)):
+        scenario = pick_scenario("compare", "Asset")
+    if scenario is None:
+        return
+    form = Form(f"compare.{scenario.model}.{{}}".format, units_of(scenario))
+    with box:
+        year = _year(form)
+    with st.expander("Bring in more policies"):
+        extra = _extra(form, scenario)
+    with left:
+        try:
+            found = remembered(
+                "Optimising each policy",
+                lambda progress: compare(
+                    scenario, extra=extra, units_per_year=year, progress=progress
+                ),
+                scenario,
+                extra,
+                year,
+            )
+        except InputError as error:
+            form.complain(error, "There is no comparison yet.")
+            return
+        study = Study(found)
+        st.success(f"**{literal(found.recommended.advice)}**")
+        st.markdown(literal(study.verdict()))
+        for note in found.notes:
+            st.caption(literal(note))
+        actions = st.container(horizontal=True)
+    _ranking(study)
+    st.subheader("How sure is this?", anchor=False)
+    with explained():
+        study = _uncertainty(form, study)
+    st.subheader("Budget", anchor=False)
+    with explained():
+        study = _budget(form, study)
+    _actions(actions, study)
+
+
+def _extra(form: Form, scenario: Scenario) -> dict[str, Any]:
+    """The answers for each policy that the visitor wants in."""
+    questions, extra = open_questions(scenario), {}
+    if not questions:
+        st.caption("No other policy describes this kind of asset.")
+    for model in dict.fromkeys(questions.values()):
+        if not form.switch(model.name, f"{model.title}: {model.situation}", False):
+            continue
+        kind, own = model.parameters, preset(model.name).to_dict()["parameters"]
+        for name in (name for name in kind.model_fields if name in questions and name not in extra):
+            # A paper's costs and rates mean nothing in the visitor's units, so those start empty.
+            start: Any = [] if is_table(kind, name) else None
+            start = own.get(name) if kind.about(name).unit == "probability" else start
+            if is_table(kind, name):
+                st.caption(kind.about(name).help)
+            extra[name] = form.field(kind, name, f"parameters.{name}", start)
+    return extra
+
+
+def _year(form: Form) -> float | None:
+    if form.units.per_year and form.units.singular != "hour":
+        return None
+    label = f"{form.units.plural.capitalize()} in a year"
+    help = "For yearly costs and the budget. With running hours, enter how many are run a year."
+    value = form.amount("year", label, help, form.units.per_year)
+    form.mark("units_per_year", label)
+    return value
+
+
+def _ranking(study: Study) -> None:
+    st.subheader("The policies compared", anchor=False)
+    show_chart(ranking_chart(study), "ranking")
+    show_prose_table(study.ranking(), "comparison")
+    if reasons := study.comparison.left_out:
+        lines = (f"\n- **{title}.** {literal(why)}" for title, why in reasons.items())
+        st.markdown("Left out:\n" + "".join(lines))
+
+
+def _uncertainty(form: Form, study: Study) -> Study:
+    found, fitted = study.comparison, st.session_state.get(FIT)
+    fitted = fitted if fitted and has_laws_of(found.scenario, fitted) else None
+    study = replace(study, fit_notes=fitted.notes if fitted else ())
+    help = "The laws are those that you estimated from records."
+    if not (
+        fitted
+        and fitted.has_spread
+        and form.switch("fit", "Use the uncertainty of the fit", True, help)
+    ):
+        fitted = None
+    ranges = _ranges(form, found, fitted is not None)
+    if not (fitted or ranges):
+        st.caption("Choose the inputs that you are unsure of, or estimate the laws from records.")
+        frame.link("estimate", "Estimate from records", ":material/arrow_forward:")
+        return study
+    risk = remembered(
+        "Weighing the uncertainty",
+        lambda progress: uncertainty(found, fit=fitted, ranges=ranges, progress=progress),
+        *(option.scenario for option in found.options),
+        found.scenario,
+        fitted,
+        ranges,
+    )
+    study = replace(study, uncertainty=risk)
+    st.markdown("\n\n".join(map(literal, study.confidence())))
+    show_table(study.prospects(), "uncertainty")
+    return study
+
+
+def _ranges(form: Form, found: Comparison, fitted: bool) -> dict[str, tuple[float, float]]:
+    known = numbers_in(found)
+    paths = st.multiselect(
+        "Inputs that you are unsure of",
+        [path for path in known if not (fitted and path.startswith(("defect.", "delay.")))],
+        format_func=lambda path: form.units.label(known[path][0]),
+        key=form.key("unsure"),
+        help="Give each a range. Every value in it is taken as equally likely.",
+        max_selections=MAX_RANGES,
+        persist_state="session",
+    )
+    ranges = {}
+    for path in paths:
+        (about, value), ends = known[path], []
+        for place, end, factor in zip(
+            st.columns(2), ("lowest", "highest"), (0.75, 1.25), strict=True
+        ):
+            start = (
+                round(value * factor) if about.unit == "count" else float(f"{value * factor:.3g}")
+            )
+            start = min(start, 1) if about.unit == "probability" else start
+            with place:
+                ends.append(
+                    form.amount(f"{path}.{value}.{end}", f"{about.label}: {end}", "", start)
+                )
+        if ends[0] is None or ends[1] is None:
+            raise InputError(f"enter both ends of the range for “{about.label}”")
+        ranges[path] = ends[0], ends[1]
+    return ranges
+
+
+def _budget(form: Form, study: Study) -> Study:
+    found = study.comparison
+    if found.units_per_year is None:
+        st.caption(
+            literal(f"For a budget, say at the top how many {form.units.plural} make a year.")
+        )
+        return study
+    first, second, third, fourth = st.columns(4)
+    kept: dict[str, Any] = {"persist_state": "session"}
+    starts = {"new": "All new", "mixed": "Of mixed ages"}
+    help = "Mixed ages are those of assets that have been on this policy for a long time."
+    options: dict[str, Any] = {
+        "assets": first.number_input("Assets", 1, MAX_ASSETS, 10, key="budget.assets", **kept),
+        "years": second.number_input("Years", 1, MAX_YEARS, 10, key="budget.years", **kept),
+        "discount_rate": third.number_input(
+            "Discount rate (% a year)", 0.0, 100.0, 5.0, 0.5, "%g", "budget.rate", **kept
+        )
+        / 100,
+        "ages": fourth.selectbox(
+            "At the start they are",
+            list(starts),
+            0,
+            starts.__getitem__,
+            "budget.ages",
+            help,
+            **kept,
+        ),
+        "units_per_year": found.units_per_year,
+    }
+    case = found.recommended.scenario
+    forecast = remembered(
+        "Simulating the years",
+        lambda progress: budget(case, **options, progress=progress),
+        case,
+        options,
+    )
+    study = replace(study, budget=forecast)
+    headline, method = study.outlook()
+    st.markdown(literal(headline))
+    show_chart(budget_chart(study), "budget")
+    st.caption(method)
+    show_table(study.years(), "budget")
+    return study
+
+
+def _actions(place: DeltaGenerator, study: Study) -> None:
+    with place:
+        download("Download the report", lambda: html_report(study), "report.html", type="primary")
+        download_xlsx(study.sheets(), "comparison", "Tables as xlsx")

@@ -1,0 +1,153 @@
+"""The "Fleet" page."""
+
+import time
+
+import streamlit as st
+
+from policies.analysis.fleet.plan import FleetPlan, plan_fleet
+from policies.analysis.fleet.register import Register, open_register, read_register
+from policies.analysis.rows import Row
+from policies.analysis.wording import labelled
+from policies.core.errors import InputError
+from policies.core.units import Units, number, percent
+from policies.fitting.samples import example_register
+from policies.present.charts import bar_chart
+from policies.present.escape import literal
+from policies.scenario import Scenario, parameter_paths, units_of
+from policies.tables.table import Table, without_unit
+from policies.web.views.policy.view import show_chart, show_metrics
+from policies.web.widgets.picker import pick_scenario
+from policies.web.widgets.tables import download_csv, download_xlsx, show_rows
+from policies.web.widgets.uploads import (
+    Upload,
+    format_inputs,
+    room_for,
+    sheet_input,
+    show_preview,
+    table_input,
+)
+from policies.web.work import MAX_SECONDS, Busy, explained, private, working
+
+MAX_ASSETS = 500
+_MAX_MB = 2
+_BARS = 12
+_COMMAND = "wellkept fleet scenario.toml register.csv --out plan.csv"
+
+
+def fleet_page() -> None:
+    """A base scenario and a register in; a plan and its totals out."""
+    left, right = st.columns(2, gap="large")
+    with right, st.container(border=True):
+        scenario = pick_scenario("fleet", "Base scenario")
+    left.markdown(
+        "The register needs a column called `asset`. A column named after a parameter, such as "
+        "`cost_failure` or `defect.mean`, replaces the base scenario's value, and an empty cell "
+        "keeps it. Dates under `installed` or `last_inspection` add the next due dates.\n\n"
+        f"This page plans up to {MAX_ASSETS} assets. For more, use the command:\n\n`{_COMMAND}`"
+    )
+    if scenario is None:
+        return
+    with left.popover("Column names for this scenario"):
+        units, known = units_of(scenario), parameter_paths(scenario).items()
+        st.markdown(
+            "\n".join(f"- `{path}`: {literal(units.label(item[0]))}" for path, item in known)
+        )
+    template = {"Register": example_register(scenario, 2)}
+    if upload := table_input("register", lambda: example_register(scenario), template, _MAX_MB):
+        with explained():
+            _plan(scenario, upload)
+
+
+def _plan(scenario: Scenario, upload: Upload) -> None:
+    sheet = sheet_input(upload)
+
+    def cells() -> Table:
+        with room_for(upload):
+            return open_register(upload.data, scenario, {}, sheet, MAX_ASSETS)
+
+    table = private("register.table", cells, upload, sheet, scenario)
+    headers = list(map(str, table.cells.columns))
+    named = [index for index, header in enumerate(headers) if without_unit(header) == "asset"]
+    with st.expander("How the table is read", expanded=not named):
+        show_preview(upload, table)
+        asset = st.selectbox(
+            "The column that names the asset",
+            headers,
+            named[0] if named else None,
+            key=f"register.asset.{upload.digest}.{sheet}",
+            persist_state="session",
+        )
+        formats = format_inputs(upload)
+    if asset is None:
+        raise InputError("choose the column that names the asset")
+    register = read_register(table, scenario, {"asset": asset}, **formats)
+    if register.ignored:
+        lines = (f"\n- {literal(f'“{header}”: {why}')}" for header, why in register.ignored.items())
+        st.warning("These columns are not used:\n" + "".join(lines))
+    inputs = upload, sheet, scenario, asset, formats
+    _show(scenario, private("register.plan", lambda: _solved(scenario, register), *inputs))
+
+
+def _solved(scenario: Scenario, register: Register) -> FleetPlan:
+    began = time.monotonic()
+    with working("Planning") as progress:
+
+        def report(done: float) -> None:
+            spent = time.monotonic() - began
+            if spent > 8 and spent > 1.5 * MAX_SECONDS * done:
+                raise Busy(
+                    f"these assets would take about {spent / done / 60:.0f} minutes, and this page "
+                    f"allows {MAX_SECONDS // 60}. Bring fewer, or use the command"
+                )
+            progress(done)
+
+        return plan_fleet(scenario, register, 1, None, report)
+
+
+def _show(scenario: Scenario, plan: FleetPlan) -> None:
+    units = units_of(scenario)
+    scale, period = (units.per_year, "year") if units.per_year else (1, units.singular)
+    money = f"{units.currency} per {period}".strip()
+    metrics = [("Assets planned", f"{plan.planned:,} of {len(plan.rows):,}", "")]
+    totals = {"Cost": plan.cost_rate, "Cost today": plan.cost_rate_today, "Saving": plan.saving}
+    for label, value in totals.items():
+        if value is not None and plan.planned:
+            metrics.append((literal(f"{label} ({money})"), number(scale * value), ""))
+    show_metrics(metrics)
+    for note in plan.notes:
+        st.info(note)
+    if failed := [row for row in plan.rows if row["status"] != "ok"]:
+        lines = ("\n- " + literal("{asset:.80}: {status}".format(**row)) for row in failed[:5])
+        st.warning(f"Not planned: {len(failed):,}. The table gives each reason.\n" + "".join(lines))
+
+    savers = [(n, row) for n, row in enumerate(plan.rows, 1) if (row["saving"] or 0) > 0]
+    if savers:
+        st.subheader("Where the savings lie", anchor=False)
+        top = sorted(savers, key=lambda item: -item[1]["saving"])[:_BARS]
+        if len(savers) > _BARS:
+            share = sum(row["saving"] for _, row in top) / sum(row["saving"] for _, row in savers)
+            st.caption(f"These {_BARS} assets give {percent(share)} of all the savings.")
+        repeated = len({row["asset"][:48] for _, row in top}) < len(top)
+        bars = {
+            row["asset"][:48] + f" (no. {n})" * repeated: scale * row["saving"] for n, row in top
+        }
+        show_chart(bar_chart(bars, f"Saving ({money})"), "savings")
+
+    st.subheader("The plan", anchor=False)
+    show_rows(_readable(scenario, plan, units))
+    with st.container(horizontal=True):
+        download_csv(plan.rows, "plan")
+        download_xlsx({"Plan": plan.rows}, "plan")
+
+
+def _readable(scenario: Scenario, plan: FleetPlan, units: Units) -> list[Row]:
+    rate = f"{units.currency} per {units.singular}".strip()
+    names = {
+        "cost_rate_today": f"Today ({rate})",
+        "saving": f"Saving ({rate})",
+        "saving_percent": "Saving (%)",
+    }
+    columns = list(plan.rows[0])
+    dates = columns[columns.index("saving_percent") + 1 :]
+    columns = list(dict.fromkeys(["asset", "status", *dates, *columns]))
+    return labelled(scenario, [{names.get(k, k): row[k] for k in columns} for row in plan.rows])

@@ -1,0 +1,1 @@
+"""The anatomy that all the policy pages share."""

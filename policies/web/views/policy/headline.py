@@ -1,0 +1,66 @@
+"""The first screen of a policy page: what to do, what it costs and what it saves."""
+
+import math
+
+import streamlit as st
+
+from policies.analysis.rows import MEASURES, saving
+from policies.analysis.wording import TODAY, advice, remarks
+from policies.core.schema import About
+from policies.core.units import number, percent
+from policies.present.charts import timeline_chart
+from policies.present.escape import literal
+from policies.web.views.policy.view import View, show_chart, show_metrics
+
+
+def show_headline(view: View) -> None:
+    """The recommendation, its figures, its savings and its timeline."""
+    scenario, best, model = view.scenario, view.best, view.model
+    st.success(f"**{literal(advice(scenario, best))}**")
+
+    def metric(about: About, value: float, digits: int = 4) -> tuple[str, str, str]:
+        text = (
+            view.units.value(about, value, digits) if math.isinf(value) else number(value, digits)
+        )
+        return literal(view.units.label(about)), text, about.help
+
+    decisions = model.decisions(scenario.parameters)
+    summary = model.summary(scenario.parameters, best.policy)
+    show_metrics(
+        [
+            metric(MEASURES["cost_rate"], best.cost_rate),
+            metric(MEASURES["mtbof"], float(f"{best.mtbof:.3g}"), 3),
+            *(metric(decisions[name], round_decision(value)) for name, value in summary.items()),
+        ]
+    )
+    st.markdown("  \n".join(_savings(view)))
+    for remark in remarks(scenario, best):
+        st.info(literal(remark))
+    if marks := model.timeline(scenario.parameters, best.policy):
+        life = model.time_scale(scenario.parameters)
+        show_chart(timeline_chart(marks, model.time_axis, view.units, life), "timeline")
+
+
+def round_decision(value: float) -> float:
+    """Three decimals for a time near 1, as the papers print them."""
+    return round(value, 3) if 0.1 <= value < 1 else value
+
+
+def _savings(view: View) -> list[str]:
+    def against(name: str, cost_rate: float) -> str:
+        share, other = saving(view.best.cost_rate, cost_rate), literal(name[0].lower() + name[1:])
+        if abs(share) < 1e-6:
+            return f"the same cost as {other}"
+        return f"**{percent(abs(share))} {'cheaper' if share > 0 else 'dearer'}** than {other}"
+
+    lines = []
+    if view.today:
+        cost, rate = view.today.cost_rate, view.units.money_rate
+        change = f"{rate(view.best.cost_rate)} against {rate(cost)}"
+        lines.append(f"This is {against(TODAY, cost)}: {literal(change)}.")
+    parts = [against(name, other.cost_rate) for name, other in view.simpler.items()]
+    lines.append(f"Beside simpler policies, it is {'; '.join(parts)}.")
+    if view.best.standard_error:
+        error = number(1.96 * view.best.standard_error, 2)
+        lines.append(f"The cost-rate comes from simulated paths: ± {error} with 95% confidence.")
+    return lines

@@ -1,0 +1,106 @@
+"""The anatomy that every policy page shares."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from policies.core.errors import InputError
+from policies.models import MODELS
+from policies.scenario import Scenario, engine, load
+from policies.web import frame
+from policies.web.draft import Draft, draft_of, drafts, follow_link
+from policies.web.views.policy import tabs
+from policies.web.views.policy.headline import show_headline
+from policies.web.views.policy.sensitivity import sensitivity_tab
+from policies.web.views.policy.view import Tab, View
+from policies.web.widgets import sidebar
+from policies.web.widgets.form import Form
+from policies.web.work import explained, remembered
+
+
+def policy_page(
+    name: str,
+    *,
+    first_tabs: Mapping[str, Tab] | None = None,
+    extra_tabs: Mapping[str, Tab] | None = None,
+    policy_editor: sidebar.PolicyEditor | None = None,
+) -> None:
+    """Draw the whole page of a model, with any tabs of its own around the cost curves."""
+    model = MODELS[name]
+    frame.start(model.title, model.situation)
+    st.container(key="phone").caption("To change the inputs, tap **»** at the top left.")
+    follow_link(name)
+    draft = draft_of(name)
+    drafts()[name] = drafts().pop(name)
+    top, tables = st.container(), st.container()
+    form = sidebar.edit(draft, tables, policy_editor)
+    with top:
+        if draft.hint:
+            st.info(draft.hint)
+        scenario = _validated(draft, form)
+    complete = scenario is not None and (scenario.policy is None) == ("policy" not in draft.data)
+    sidebar.save_and_open(draft, scenario if complete else None)
+    with top:
+        view = _solved(scenario, form) if scenario else None
+        if view is None:
+            return
+        draft.suggestion = _rounded(view.best.policy.to_dict())
+        show_headline(view)
+        with st.container(horizontal=True):
+            frame.link("compare", "Compare policies, budget and report", ":material/balance:")
+            frame.link("fleet", "Plan a fleet of these", ":material/table_rows:")
+
+    contents: dict[str, Tab] = {
+        **(first_tabs or {}),
+        "Cost curves": tabs.curves_tab,
+        **(extra_tabs or {}),
+        "Sensitivity": sensitivity_tab,
+        "Policy table": tabs.table_tab,
+        "Cost of reliability": tabs.tradeoff_tab,
+        "Simulation": tabs.simulation_tab,
+        "Model": tabs.model_tab,
+    }
+    shown = st.tabs(list(contents), key=f"{name}.tab", on_change="rerun")
+    for tab, draw in zip(shown, contents.values(), strict=True):
+        if tab.open:
+            with tab, explained():
+                draw(view)
+
+
+def _validated(draft: Draft, form: Form) -> Scenario | None:
+    """The draft as a scenario. A fault in today's policy alone does not stop the optimiser."""
+    try:
+        return load(draft.data)
+    except InputError as error:
+        if all(problem.field.startswith("policy") for problem in error.problems):
+            form.complain(error, "Today's policy is left out until this is mended.")
+            return load({**draft.data, "policy": None})
+        form.complain(error, "Mend this to see a recommendation. Your other inputs are kept.")
+    return None
+
+
+def _solved(scenario: Scenario, form: Form) -> View | None:
+    problem = replace(scenario, policy=None, name="")
+    try:
+        best = remembered("Optimising", lambda _: engine.optimize(problem), problem)
+        simpler = remembered("Comparing", lambda _: engine.comparators(problem), problem)
+    except InputError as error:
+        form.complain(error, "There is no recommendation for these inputs.")
+        return None
+    today = None
+    if scenario.policy is not None:
+        try:
+            today = remembered("Costing", lambda _: engine.evaluate(scenario), scenario)
+        except InputError as error:
+            form.complain(error, "Today's policy could not be costed.")
+    return View(scenario, best, today, simpler, form)
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _rounded(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_rounded(item) for item in value]
+    return float(f"{value:.5g}") if isinstance(value, float) else value

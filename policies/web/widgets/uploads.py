@@ -1,0 +1,170 @@
+"""Taking in a visitor's table. It stays in their session, and outlasts a change of page."""
+
+import hashlib
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from policies.present.escape import literal
+from policies.tables.table import MAX_BYTES, Table
+from policies.tables.values import DATE_ORDERS, DECIMALS
+from policies.tables.workbook import unpacked_size
+from policies.web.widgets.tables import download
+from policies.web.work import Busy
+
+EXAMPLE = "a simulated example"
+MAX_PASTED = 1_000_000
+_GROWTH = 32
+"""Reading a table takes up to this many times its unpacked size in memory."""
+_LARGE = 2**20
+_CGROUP = Path("/sys/fs/cgroup")
+_one_large_file = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file's name and content."""
+
+    name: str
+    data: bytes = field(repr=False)
+    digest: str
+
+    @classmethod
+    def of(cls, name: str, data: bytes) -> "Upload":
+        """An upload, with the digest that tells it from any other."""
+        return cls(name, data, hashlib.sha256(data).hexdigest()[:16])
+
+
+def table_input(
+    key: str, example: Callable[[], bytes], templates: Mapping[str, bytes], limit_mb: int
+) -> Upload | None:
+    """A file, pasted text or the example: whichever the visitor gave last."""
+    held = f"{key}.held"
+
+    def take(name: str, data: bytes) -> None:
+        st.session_state[held] = Upload.of(name, data) if data.strip() else None
+
+    def on_file() -> None:
+        file = st.session_state[f"{key}.file"]
+        take(*((file.name, file.getvalue()) if file else ("", b"")))
+
+    def on_text() -> None:
+        take("pasted text", st.session_state[f"{key}.text"].encode(errors="replace"))
+
+    left, right = st.columns(2)
+    left.file_uploader(
+        f"Upload the {key}",
+        ["csv", "tsv", "txt", "xlsx"],
+        key=f"{key}.file",
+        on_change=on_file,
+        max_upload_size=min(limit_mb, st.get_option("server.maxUploadSize")),
+    )
+    right.text_area(
+        "Or paste from a spreadsheet, with the headers",
+        height=68,
+        key=f"{key}.text",
+        on_change=on_text,
+        persist_state="session",
+    )
+    with st.container(horizontal=True):
+        st.button(
+            "Try a simulated example",
+            on_click=lambda: take(EXAMPLE, example()),
+            icon=":material/science:",
+        )
+        for name, content in templates.items():
+            file = f"{name.lower().replace(' ', '-')}.csv"
+            download(f"{name} template", partial(bytes, content), file, type="tertiary")
+    upload: Upload | None = st.session_state.get(held)
+    if (
+        upload
+        and upload.name == "pasted text"
+        and len(st.session_state[f"{key}.text"]) > MAX_PASTED
+    ):
+        st.error(f"Pasted text may have {MAX_PASTED:,} characters at most. Upload a file instead.")
+        return None
+    return upload
+
+
+def sheet_input(upload: Upload) -> str | None:
+    """The sheet to read, if the upload is a workbook and the visitor names one."""
+    if not upload.data.startswith(b"PK"):
+        return None
+    name = st.text_input(
+        "Sheet",
+        key=f"sheet.{upload.digest}",
+        placeholder="The one whose headers fit best",
+        persist_state="session",
+    )
+    return name or None
+
+
+def format_inputs(upload: Upload) -> dict[str, Any]:
+    """The answers that a table's numbers and dates need when they could be read in two ways."""
+    questions = {
+        "decimal": ("Decimal mark", DECIMALS, ("Point: 1,234.5", "Comma: 1.234,5")),
+        "date_order": ("Order of dates", DATE_ORDERS, ("Day first: 31/12", "Month first: 12/31")),
+    }
+    return {
+        name: column.selectbox(
+            label,
+            values,
+            None,
+            dict(zip(values, shown, strict=True)).__getitem__,
+            f"{name}.{upload.digest}",
+            "Needed only if the table leaves it in doubt.",
+            placeholder="Work it out",
+            persist_state="session",
+        )
+        for column, (name, (label, values, shown)) in zip(
+            st.columns(2), questions.items(), strict=True
+        )
+    }
+
+
+def show_preview(upload: Upload, table: Table) -> None:
+    """The top of a table as it was read."""
+    st.caption(literal(f"Read {len(table.cells):,} rows from {upload.name}. The first few:"))
+    st.dataframe(table.cells.head(5).rename_axis("Row in the file"))
+
+
+@contextmanager
+def room_for(upload: Upload) -> Iterator[None]:
+    """Read large files one at a time, and refuse one that would not fit in a small container."""
+    size = len(upload.data)
+    with suppress(Exception):  # Text, or a damaged workbook that the reader will explain.
+        size = unpacked_size(upload.data)
+    if not _LARGE < size <= MAX_BYTES:  # The reader itself refuses the largest.
+        yield
+        return
+    with st.spinner("Reading…"):
+        if not _one_large_file.acquire(timeout=30):
+            raise Busy("another large file is being read; try again in a minute")
+        try:
+            if _GROWTH * size > free_memory():
+                raise Busy(
+                    "this server has too little memory for a table of that size. Use the wellkept "
+                    "command, or run the app on your own computer"
+                )
+            yield
+        finally:
+            _one_large_file.release()
+
+
+def free_memory(root: Path = _CGROUP) -> float:
+    """Bytes left under the container's memory limit; infinity where there is none."""
+    versions = (
+        ("memory.max", "memory.stat", "anon"),
+        ("memory/memory.limit_in_bytes", "memory/memory.stat", "total_rss"),
+    )
+    for limit, statistics, used in versions:
+        with suppress(OSError, ValueError, KeyError):
+            figures = dict(line.split() for line in (root / statistics).read_text().splitlines())
+            return int((root / limit).read_text()) - int(figures[used])
+    return float("inf")

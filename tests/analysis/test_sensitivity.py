@@ -1,0 +1,59 @@
+import pytest
+
+import policies
+from policies.analysis.sensitivity.curves import cost_at, cost_curves
+from tests.support import build
+
+
+def test_sweep_optimises_every_combination():
+    scenario = build("opportunistic")
+    rows = policies.sweep(scenario, {"cost_failure": [5, 10], "defect.mean": [1, 2]})
+    assert [(r["cost_failure"], r["defect.mean"]) for r in rows] == [
+        (5, 1),
+        (5, 2),
+        (10, 1),
+        (10, 2),
+    ]
+    assert rows[1]["cost_rate"] == policies.optimize(scenario).cost_rate
+
+
+def test_a_point_with_no_optimum_says_why_and_spares_the_others():
+    free, usual = policies.sweep(build("opportunistic"), {"cost_inspection": [0, 0.5]})
+    assert "no finite best count" in free["status"]
+    assert usual["status"] == "ok"
+
+
+@pytest.mark.parametrize(
+    ("vary", "message"),
+    [
+        ({"cost_falure": [1]}, "did you mean 'cost_failure'"),
+        ({"cost_failure": range(10**9)}, "2,000 points"),
+        ({"cost_failure": [1, -1]}, "must not be negative"),
+    ],
+)
+def test_bad_sweeps_are_refused(vary, message):
+    with pytest.raises(policies.InputError, match=message):
+        policies.sweep(build("opportunistic"), vary)
+
+
+def test_tornado_ranks_by_swing():
+    rows = policies.tornado(build("opportunistic"))
+    swings = [abs(row["cost_rate_high"] - row["cost_rate_low"]) for row in rows]
+    assert swings == sorted(swings, reverse=True)
+    assert {row["parameter"] for row in rows[:2]} == {"defect.mean", "cost_failure"}
+
+
+def test_reliability_has_a_rising_price():
+    rows = policies.tradeoff(build("opportunistic"), 6)
+    assert len(rows) == 6
+    for key in ("cost_rate", "mtbof"):
+        assert [row[key] for row in rows] == sorted(row[key] for row in rows)
+
+
+def test_the_near_range_ends_one_percent_above_the_optimum():
+    scenario = build("opportunistic")
+    best = policies.optimize(scenario)
+    curve = cost_curves(scenario, best.policy)[0]
+    for end in curve.near:
+        cost = cost_at(scenario, best.policy, {curve.decision: end})
+        assert cost == pytest.approx(1.01 * best.cost_rate, rel=1e-4)

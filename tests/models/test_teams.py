@@ -1,0 +1,166 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+import policies
+from policies.core.laws import LAWS
+from policies.core.limits import Limits
+from policies.models.teams.cost import Costing, Stops
+from policies.models.teams.guide import Teams
+from policies.models.teams.periodic import _for_gap
+from policies.models.teams.programme import Prices
+from policies.models.teams.refine import Refiner
+from policies.published.cases import cases_in
+from policies.scenario import preset
+from tests.support import (
+    assert_simulation_agrees,
+    build,
+    exponential,
+    fixed,
+    in_other_units,
+    judged_optimum,
+    law,
+    prints_as,
+    published,
+    weibull,
+)
+
+FILE = "lima-2025-tables4-9"
+
+
+def team(name, alpha, epsilon, visit, hire=0):
+    keys = ("name", "false_positive", "false_negative", "cost_inspection", "cost_hire")
+    return dict(zip(keys, (name, alpha, epsilon, visit, hire), strict=True))
+
+
+PAIR = [team("A", 0.1, 0.5, 0.02, 0.1), team("B", 0.02, 0.05, 0.1, 0.03)]
+PLAN = {"times": [3, 7, 8, 10.5], "teams": ["B", "A", "A", "B"], "replace_at": 13}
+
+
+def bearing(plan=PLAN, teams=PAIR, **changes):
+    return build("teams", plan, teams=teams, **changes)
+
+
+@pytest.mark.parametrize(("case", "ref"), published(FILE))
+def test_published_rows(case, ref):
+    at = policies.evaluate(case.scenario)
+    assert at.cost_rate == pytest.approx(ref["ref_at_printed"], abs=1e-6)
+    assert sum(at.outcomes.values()) == pytest.approx(1, abs=1e-8)
+    best = judged_optimum(case)
+    assert best.cost_rate <= ref["ref_best"] * 1.0002
+    assert policies.evaluate(case.scenario.with_policy(best.policy)).cost_rate == best.cost_rate
+
+
+@pytest.mark.parametrize("case", cases_in(FILE)[:5], ids=lambda case: case.row)
+def test_periodic_optimiser_recovers_table_4(case):
+    best = policies.optimize(case.scenario, method="periodic")
+    assert best.cost_rate == prints_as(case.printed["cost_rate"])
+    assert best.policy.teams == case.scenario.policy.teams
+    assert np.diff(best.policy.times) == pytest.approx(best.policy.times[0])
+
+
+def test_periodic_recursion_matches_trying_every_assignment():
+    costing = Costing(cases_in(FILE)[0].scenario.parameters)
+    refiner = Refiner(costing, Limits().fixing(inspections=7, replace_at=13))
+    ages = [*(1.7 * np.arange(1, 8)), 13]
+    best = min((Stops.of(ages, c) for c in itertools.product([0, 1], repeat=7)), key=refiner.merit)
+    found = _for_gap(refiner, 1.7, 13, Prices(refiner.merit(best), 10), [0, 1])
+    assert found.crew.tolist() == best.crew.tolist()
+
+
+@pytest.mark.parametrize("name", LAWS)
+def test_every_law_agrees_with_simulation(name):
+    assert_simulation_agrees(bearing(defect=law(name, 7.5)))
+    assert_simulation_agrees(bearing(PLAN | {"replace_at": math.inf}, delay=law(name, 2)))
+
+
+def test_a_perfect_team_is_the_hybrid_policy():
+    plan = {"times": [2, 4, 6], "teams": ["A"] * 3, "replace_at": 11}
+    ours = bearing(plan, [team("A", 0, 0, 0.1)], delay=weibull(2, 2))
+    shared = {key: value for key, value in ours.to_dict()["parameters"].items() if key != "teams"}
+    theirs = {
+        "model": "hybrid",
+        "parameters": shared | {"cost_inspection": 0.1},
+        "policy": {"inspections": 3, "interval": 2, "replace_at": 11},
+    }
+    assert policies.evaluate(ours).cost_rate == pytest.approx(policies.evaluate(theirs).cost_rate)
+
+
+@pytest.mark.parametrize("delay", [exponential(2), weibull(2, 3), fixed(1.3), fixed(0)])
+def test_slopes_match_differences(delay):
+    scenario = bearing(delay=delay)
+    costing = Costing(scenario.parameters)
+    ages, crew = stops = costing.stops(scenario.policy)
+    differences = [
+        (costing.totals(Stops(ages + step, crew)) - costing.totals(Stops(ages - step, crew))) / 2e-5
+        for step in 1e-5 * np.eye(len(ages))
+    ]
+    assert pytest.approx(np.array(differences), abs=1e-6) == costing.totals_and_slopes(stops)[1].T
+
+
+def test_annealing_is_seeded_and_never_loses_its_best():
+    parameters, short = preset("teams").parameters, Limits({"inspections": (0, 3)})
+    first, again, other = (Teams().run(parameters, short, "annealing", s) for s in (1, 1, 2))
+    assert first == again != other
+    assert first.best_so_far == sorted(first.best_so_far, reverse=True)
+    assert first.optimum.cost_rate == pytest.approx(first.best_so_far[-1])
+    assert first.optimum.cost_rate < 0.2152  # Age replacement, as the paper prints it.
+
+
+@pytest.mark.parametrize("method", Teams.methods)
+def test_bounds_and_targets_are_honoured(method):
+    limited = bearing(bounds={"inspections": [2, 3], "replace_at": [0, 10]}, min_mtbof=150)
+    best = policies.optimize(limited, method=method)
+    assert 2 <= len(best.policy.times) <= 3
+    assert best.policy.replace_at <= 10
+    assert best.mtbof >= 150
+    assert policies.optimize(limited).cost_rate <= best.cost_rate * 1.0002
+
+
+def test_more_inspections_never_cost_more_up_to_the_best_count():
+    scenario = preset("teams")
+    best = policies.optimize(scenario)
+    results = Teams().by_count(scenario.parameters, Limits(), best.policy)
+    costs = [result.cost_rate for result in results[: len(best.policy.times) + 1]]
+    assert all(after <= before * (1 + 2e-5) for before, after in itertools.pairwise(costs))
+    capped = policies.optimize(scenario.to_dict() | {"bounds": {"inspections": [0, 7]}})
+    assert capped.cost_rate == pytest.approx(costs[7], rel=1e-4)
+    assert capped.cost_rate < policies.evaluate(scenario).cost_rate
+
+
+@pytest.mark.parametrize("delay", [weibull(2.2, 2), fixed(2)])
+def test_other_warning_times_beat_the_exponential_plan(delay):
+    plan = policies.optimize(bearing()).policy.to_dict()
+    scenario = bearing(plan, delay=delay)
+    assert policies.optimize(scenario).cost_rate < policies.evaluate(scenario).cost_rate
+
+
+def test_units_change_nothing():
+    ours, theirs = (policies.optimize(s) for s in (bearing(), in_other_units(bearing(), 8766, 50)))
+    assert theirs.cost_rate * 8766 / 50 == pytest.approx(ours.cost_rate, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"plan": PLAN | {"times": [3, 8, 7, 10]}}, "times.3: .*increasing order, but 7 follows 8"),
+        ({"plan": PLAN | {"teams": list("BAAC")}}, "teams.4: there is no team called 'C'"),
+        ({"plan": PLAN | {"teams": ["A"]}}, "one name for each"),
+        ({"plan": PLAN | {"replace_at": 10}}, "later than the last inspection"),
+        ({"plan": PLAN | {"times": list(range(1, 10**4))}}, "at most 500"),
+        ({"teams": [team(str(n), 0, 0, 1) for n in range(99)]}, "at most 20"),
+        ({"teams": []}, "at least 1"),
+        ({"teams": [PAIR[0], PAIR[0]]}, "teams.2.name"),
+        ({"teams": [PAIR[0], team("B", 1.2, 0, 1)]}, r"teams.2.false_positive: .*\(got 1.2\)"),
+    ],
+)
+def test_bad_plans_and_teams_name_the_cause(changes, message):
+    with pytest.raises(policies.InputError, match=message):
+        bearing(**changes)
+
+
+def test_free_harmless_inspections_have_no_best_count():
+    with pytest.raises(policies.InputError, match="no finite best count"):
+        policies.optimize(bearing(None, [team("A", 0, 0.1, 0)]))
