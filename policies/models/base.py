@@ -173,7 +173,7 @@ class Model(ABC, Generic[P, D]):
         return 1 + result.inspection_rate * result.cycle_length
 
 
-def those_that_exist(
+def with_an_optimum(
     searches: Mapping[str, Callable[[], Evaluation[D]]],
 ) -> dict[str, Evaluation[D]]:
     """Run each comparator's search, leaving out any that has no optimum (free inspections)."""

@@ -107,7 +107,7 @@ def fingerprint(*inputs: object) -> str:
     return hashlib.sha256(repr(texts).encode()).hexdigest()
 
 
-def asked(label: str, *inputs: object) -> bool:
+def requested(label: str, *inputs: object) -> bool:
     """A button for a long job. It stays pressed for as long as the inputs stay the same."""
     key = f"asked.{label}"
     if st.button(label, type="primary"):
@@ -115,7 +115,7 @@ def asked(label: str, *inputs: object) -> bool:
     return bool(st.session_state.get(key) == fingerprint(*inputs))
 
 
-def remembered(label: str, compute: Callable[[Progress], T], *inputs: object) -> T:
+def cached(label: str, compute: Callable[[Progress], T], *inputs: object) -> T:
     """The result of `compute`, which must depend on nothing but `label` and `inputs`.
 
     The cache is shared by all visitors, but an entry is found only by someone who holds the very
@@ -136,8 +136,8 @@ def remembered(label: str, compute: Callable[[Progress], T], *inputs: object) ->
     return result
 
 
-def private(slot: str, compute: Callable[[], T], *inputs: object) -> T:
-    """Like `remembered`, for what comes from uploads: one result a slot, in this session alone."""
+def session_cached(slot: str, compute: Callable[[], T], *inputs: object) -> T:
+    """Like `cached`, for what comes from uploads: one result a slot, in this session alone."""
     key, mark = f"private.{slot}", fingerprint(*inputs)
     if st.session_state.get(key, ("",))[0] != mark:
         st.session_state.pop(key, None)
@@ -154,7 +154,7 @@ def private(slot: str, compute: Callable[[], T], *inputs: object) -> T:
 
 
 @contextmanager
-def explained() -> Iterator[None]:
+def errors_shown() -> Iterator[None]:
     """Show bad input as a message, and carry on with the rest of the page."""
     try:
         yield

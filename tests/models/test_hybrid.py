@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import policies
 from policies.core.laws import LAWS, floats
-from policies.models.hybrid.guide import accounts_of
+from policies.models.hybrid.guide import cycle_costs
 from policies.models.schedule import periodic
 from tests.support import (
     assert_simulation_agrees,
@@ -60,7 +60,7 @@ def test_limiting_policies_agree_with_simulation(defect, policy, delay):
 @pytest.mark.parametrize("defect", [weibull(1, 0.5), weibull(30, 20), exponential(9)])
 @pytest.mark.parametrize("count", [3000, INF])
 def test_the_integral_over_many_inspections_matches_their_sum(defect, count):
-    component = accounts_of(pump(defect=defect, **PLAIN).parameters).component
+    component = cycle_costs(pump(defect=defect, **PLAIN).parameters).component
     decisions = floats([[count], [0.02], [INF]])
     summed = np.array(periodic(component, *decisions, explicit=10**5))
     assert np.array(periodic(component, *decisions)) == pytest.approx(summed, rel=1e-6, abs=1e-9)

@@ -7,11 +7,11 @@ import pytest
 import policies
 from policies.core.laws import LAWS
 from policies.core.limits import Limits
-from policies.models.teams.cost import Costing, Stops
+from policies.models.teams.cost import PlanCosts, Stops
 from policies.models.teams.guide import Teams
 from policies.models.teams.periodic import _for_gap
 from policies.models.teams.programme import Prices
-from policies.models.teams.refine import Refiner
+from policies.models.teams.refine import LocalSearch
 from policies.published.cases import cases_in
 from policies.scenario import preset
 from tests.support import (
@@ -62,8 +62,8 @@ def test_periodic_optimiser_recovers_table_4(case):
 
 
 def test_periodic_recursion_matches_trying_every_assignment():
-    costing = Costing(cases_in(FILE)[0].scenario.parameters)
-    refiner = Refiner(costing, Limits().fixing(inspections=7, replace_at=13))
+    costing = PlanCosts(cases_in(FILE)[0].scenario.parameters)
+    refiner = LocalSearch(costing, Limits().fixing(inspections=7, replace_at=13))
     ages = [*(1.7 * np.arange(1, 8)), 13]
     best = min((Stops.of(ages, c) for c in itertools.product([0, 1], repeat=7)), key=refiner.merit)
     found = _for_gap(refiner, 1.7, 13, Prices(refiner.merit(best), 10), [0, 1])
@@ -91,7 +91,7 @@ def test_a_perfect_team_is_the_hybrid_policy():
 @pytest.mark.parametrize("delay", [exponential(2), weibull(2, 3), fixed(1.3), fixed(0)])
 def test_slopes_match_differences(delay):
     scenario = bearing(delay=delay)
-    costing = Costing(scenario.parameters)
+    costing = PlanCosts(scenario.parameters)
     ages, crew = stops = costing.stops(scenario.policy)
     differences = [
         (costing.totals(Stops(ages + step, crew)) - costing.totals(Stops(ages - step, crew))) / 2e-5

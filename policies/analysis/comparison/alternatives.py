@@ -95,7 +95,7 @@ def _age_limit(scenario: Scenario) -> float:
 
 
 @dataclass(frozen=True)
-class Rules:
+class Requirements:
     """What a scenario's bounds and targets demand of a policy of any kind."""
 
     scenario: Scenario

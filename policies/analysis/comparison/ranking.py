@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from policies.analysis.comparison.alternatives import Rules, alternatives
+from policies.analysis.comparison.alternatives import Requirements, alternatives
 from policies.analysis.rows import saving
 from policies.analysis.wording import TODAY, advice
 from policies.core.errors import InputError
@@ -74,7 +74,7 @@ def compare(
     `units_per_year` is for a time unit that the calendar does not settle.
     """
     scenario = load(scenario)
-    year, rules = units_of(scenario).year(units_per_year), Rules(scenario)
+    year, rules = units_of(scenario).year(units_per_year), Requirements(scenario)
     cases, left_out = alternatives(scenario, extra or {})
     notes: list[str] = []
     if rules.gap < math.inf and len(cases) > 1:
@@ -121,7 +121,7 @@ def compare(
     )
 
 
-def best_within(rules: Rules, case: Scenario) -> Evaluation[Any]:
+def best_within(rules: Requirements, case: Scenario) -> Evaluation[Any]:
     """The cheapest policy of a case's model that keeps to the rules, or failing that, of any."""
     results, failure = [], None
     for search in rules.searches(case):
@@ -140,7 +140,7 @@ def _option(
     name: str,
     case: Scenario,
     result: Evaluation[Any],
-    rules: Rules,
+    rules: Requirements,
     year: float | None,
     against: float | None,
 ) -> Option:

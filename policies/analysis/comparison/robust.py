@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from policies.analysis.comparison.alternatives import Rules
+from policies.analysis.comparison.alternatives import Requirements
 from policies.analysis.comparison.ranking import best_within
 from policies.core.errors import InputError
 from policies.core.progress import Progress, part, tracked
 from policies.core.results import Evaluation
 from policies.scenario import Scenario, model_of
 
-_WORLDS = 24
+_SEEN = 24
 _STARTS = (0.5, 0.7)
 _STEPS = (1.25, 1.12, 1.06, 1.03)
 
 
-def hedged(
-    scenario: Scenario, worlds: Sequence[Scenario], rules: Rules, progress: Progress
+def robust_policy(
+    scenario: Scenario, worlds: Sequence[Scenario], rules: Requirements, progress: Progress
 ) -> Evaluation[Any]:
     """The scenario's policy after a compass search on its mean cost, within the rules.
 
@@ -28,7 +28,7 @@ def hedged(
     """
     model, parameters = model_of(scenario), scenario.parameters
     best = model.evaluate(parameters, scenario.policy)
-    few = [worlds[int((i + 0.5) * len(worlds) / _WORLDS)] for i in range(_WORLDS)]
+    few = [worlds[int((i + 0.5) * len(worlds) / _SEEN)] for i in range(_SEEN)]
 
     def mean_cost(policy: Any) -> float:
         return float(np.mean([model.quick_cost_rate(world.parameters, policy) for world in few]))
@@ -36,7 +36,7 @@ def hedged(
     # Whole plans are redrawn only by the optimiser, so it supplies some starts of its own.
     for share in tracked(_STARTS, part(progress, 0, 2)):
         with suppress(InputError):
-            start = best_within(rules, few[int(share * _WORLDS)]).policy
+            start = best_within(rules, few[int(share * _SEEN)]).policy
             trial = model.evaluate(parameters, start)
             if not rules.breach(scenario, trial) and mean_cost(start) < mean_cost(best.policy):
                 best = trial

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from policies.analysis.comparison.alternatives import Rules
+from policies.analysis.comparison.alternatives import Requirements
 from policies.analysis.comparison.ranking import Comparison, Option
-from policies.analysis.comparison.robust import hedged
+from policies.analysis.comparison.robust import robust_policy
 from policies.analysis.sensitivity.sweeps import numeric_parameters
 from policies.analysis.wording import advice
 from policies.core.errors import InputError, suggest
@@ -34,12 +34,12 @@ SAMPLED_DRAWS = 30
 """The most for a model whose every cost-rate is itself a simulation."""
 HEDGED = "Adjusted for uncertainty"
 
-World = tuple[Mapping[str, Law], Mapping[str, float]]
+Draw = tuple[Mapping[str, Law], Mapping[str, float]]
 """Laws by stage, and then single parameters by path."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Prospect(Result):
+class PolicyRisk(Result):
     """One policy over all the draws. An interval holds the middle 95% of them."""
 
     name: str
@@ -58,10 +58,10 @@ class Prospect(Result):
 class Uncertainty(Result):
     """How sure a comparison is."""
 
-    recommended: Prospect
-    lowest_expected_cost: Prospect
+    recommended: PolicyRisk
+    lowest_expected_cost: PolicyRisk
     """The best found among policies that keep to the limits at the scenario's own values."""
-    prospects: tuple[Prospect, ...]
+    prospects: tuple[PolicyRisk, ...]
     draws: int
     seed: int
     sources: tuple[str, ...]
@@ -92,10 +92,10 @@ def uncertainty(
     sources: list[str] = []
     laws = _fitted_laws(comparison.scenario, fit, draws, rng, sources)
     values = _ranged(comparison, ranges or {}, fit is not None, draws, rng, sources)
-    worlds: list[World] = list(zip(laws, values, strict=True))
+    worlds: list[Draw] = list(zip(laws, values, strict=True))
 
     cases = {option.model: replace(option.scenario, policy=None) for option in comparison.options}
-    drawn = {name: [_in_world(case, world) for world in worlds] for name, case in cases.items()}
+    drawn = {name: [_as_drawn(case, world) for world in worlds] for name, case in cases.items()}
     table = floats(
         [
             [_cost(drawn[option.model][draw], option.policy) for option in comparison.options]
@@ -103,21 +103,21 @@ def uncertainty(
         ]
     ).T
     today = table[comparison.options.index(comparison.today)] if comparison.today else None
-    prospects = [_prospect(*pair, today) for pair in zip(comparison.options, table, strict=True)]
+    prospects = [_risk(*pair, today) for pair in zip(comparison.options, table, strict=True)]
 
     leader, prospect = min(
         zip(comparison.options, prospects, strict=True),
         key=lambda pair: (bool(pair[1].breach), float(f"{pair[1].expected_cost_rate:.5g}")),
     )
     if not sampled:
-        rules, own = Rules(comparison.scenario), drawn[leader.model]
+        rules, own = Requirements(comparison.scenario), drawn[leader.model]
         ranked = [own[draw] for draw in np.argsort(table[comparison.options.index(leader)])]
-        moved = hedged(leader.scenario, ranked, rules, part(progress, 1, 2))
+        moved = robust_policy(leader.scenario, ranked, rules, part(progress, 1, 2))
         costs = floats([_cost(case, moved.policy) for case in own])
         if costs.mean() < prospect.expected_cost_rate * (1 - 1e-3):
             told = advice(leader.scenario, moved)
             option = replace(leader, name=HEDGED, policy=moved.policy, advice=told)
-            prospects.append(prospect := _prospect(option, costs, today))
+            prospects.append(prospect := _risk(option, costs, today))
     progress(1.0)
     return Uncertainty(
         recommended=prospects[0],
@@ -183,7 +183,7 @@ def _ranged(
             raise InputError(f"the low end, {low:g}, is above the high end, {high:g}", path)
         for option in comparison.options:
             for end in (low, high):
-                _in_world(replace(option.scenario, policy=None), ({}, {path: end}))
+                _as_drawn(replace(option.scenario, policy=None), ({}, {path: end}))
         about, whole = known[path][0], known[path][0].unit == "count"
         values = low + (high - low + whole) * (rng.permutation(draws) + 0.5) / draws
         columns[path] = (np.floor(values) if whole else values).tolist()
@@ -192,7 +192,7 @@ def _ranged(
     return [{path: column[draw] for path, column in columns.items()} for draw in range(draws)]
 
 
-def _in_world(case: Scenario, world: World) -> Scenario:
+def _as_drawn(case: Scenario, world: Draw) -> Scenario:
     laws, values = world
     case = replace(case, parameters=case.parameters.model_copy(update=laws))
     known = parameter_paths(case)
@@ -209,12 +209,12 @@ def _cost(case: Scenario, policy: Any) -> float:
     return model.quick_cost_rate(case.parameters, policy)
 
 
-def _prospect(option: Option, costs: Array, today: Array | None) -> Prospect:
+def _risk(option: Option, costs: Array, today: Array | None) -> PolicyRisk:
     def interval(values: Array) -> tuple[float, float]:
         low, high = np.quantile(values, [0.025, 0.975])
         return float(low), float(high)
 
-    return Prospect(
+    return PolicyRisk(
         name=option.name,
         model=option.model,
         policy=option.policy,

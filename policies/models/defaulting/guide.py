@@ -25,7 +25,7 @@ from policies.models.opportunistic.cost import one_gap_as_published
 from policies.models.opportunistic.guide import BOREHOLE, WELL_HEAD, WindowModel, tallier
 from policies.models.opportunistic.simulate import play
 from policies.models.opportunistic.spec import VISITS, OpportunisticParameters, Window
-from policies.models.opportunistic.tally import Tallier
+from policies.models.opportunistic.tally import Counter
 
 PUBLISHED_CAUTION = (
     "The published rule is for checking the dissertation only. Nobody could operate it: after a "
@@ -131,7 +131,7 @@ The dissertation's $\mu_X$, $\mu_H$ and $\mu_Z$ are rates. Here the two times ar
         },
     }
 
-    def tallier(self, parameters: DefaultingParameters) -> Tallier:
+    def tallier(self, parameters: DefaultingParameters) -> Counter:
         p, rate, miss = parameters, parameters.opportunity_rate, parameters.default_probability
         if p.default_rule == "each":
             return tallier(p, rate * (1 - miss), 0.0)

@@ -12,7 +12,7 @@ from policies.models.schedule import Component, Totals, periodic
 
 
 @dataclass(frozen=True)
-class Accounts:
+class CycleCosts:
     """A component, with the cost and duration of everything that can happen to it."""
 
     component: Component

@@ -12,8 +12,8 @@ from policies.core.limits import Limits, small_saving
 from policies.core.progress import Progress, silent, tracked
 from policies.core.results import Evaluation, Optimum, as_optimum
 from policies.core.units import Units
-from policies.models.base import PERIODIC, RUN_TO_FAILURE, Mark, Model, those_that_exist
-from policies.models.hybrid.cost import Accounts
+from policies.models.base import PERIODIC, RUN_TO_FAILURE, Mark, Model, with_an_optimum
+from policies.models.hybrid.cost import CycleCosts
 from policies.models.hybrid.search import Search
 from policies.models.hybrid.simulate import periodic_visits, play
 from policies.models.hybrid.spec import HybridParameters, Schedule
@@ -26,9 +26,9 @@ EARLY = 0.1
 """An inspection made this share of its gap ahead of time still counts as the scheduled one."""
 
 
-def accounts_of(p: HybridParameters) -> Accounts:
+def cycle_costs(p: HybridParameters) -> CycleCosts:
     """The component and its prices."""
-    return Accounts(
+    return CycleCosts(
         Component(p.defect, p.delay, p.shock_rate),
         p.cost_inspection,
         p.cost_preventive,
@@ -175,10 +175,10 @@ $\Delta$ or $T$ on a cost curve leaves no room for all $K$ inspections, the last
     }
 
     def evaluate(self, parameters: HybridParameters, policy: Schedule) -> Evaluation[Schedule]:
-        return accounts_of(parameters).evaluate(policy)
+        return cycle_costs(parameters).evaluate(policy)
 
     def optimize(self, parameters: HybridParameters, limits: Limits) -> Optimum[Schedule]:
-        accounts = accounts_of(parameters)
+        accounts = cycle_costs(parameters)
         best = Search(accounts, limits).best()
         hopeless = parameters.cost_failure <= parameters.cost_preventive
         return as_optimum(
@@ -197,10 +197,10 @@ $\Delta$ or $T$ on a cost curve leaves no room for all $K$ inspections, the last
         rng: np.random.Generator,
     ) -> None:
         visits = periodic_visits(policy, parameters.cost_inspection)
-        play(accounts_of(parameters), visits, policy.replace_at, ledgers[0], rng)
+        play(cycle_costs(parameters), visits, policy.replace_at, ledgers[0], rng)
 
     def comparators(self, parameters: HybridParameters) -> dict[str, Evaluation[Schedule]]:
-        accounts = accounts_of(parameters)
+        accounts = cycle_costs(parameters)
         searches = {
             PERIODIC: Search(accounts, Limits({"inspections": (INF, INF)})).best,
             AGE_REPLACEMENT: Search(accounts, Limits({"inspections": (0, 0)})).best,
@@ -208,7 +208,7 @@ $\Delta$ or $T$ on a cost curve leaves no room for all $K$ inspections, the last
         }
         if parameters.delay.average == 0:
             del searches[PERIODIC]
-        return those_that_exist(searches)
+        return with_an_optimum(searches)
 
     def by_count(
         self,
@@ -219,8 +219,8 @@ $\Delta$ or $T$ on a cost curve leaves no room for all $K$ inspections, the last
     ) -> list[Evaluation[Schedule]]:
         found: dict[str, Evaluation[Schedule]] = {}
         for count in tracked(counts_to_show(best.inspections), progress):
-            search = Search(accounts_of(parameters), limits.fixing(inspections=count))
-            found |= those_that_exist({str(count): search.best})
+            search = Search(cycle_costs(parameters), limits.fixing(inspections=count))
+            found |= with_an_optimum({str(count): search.best})
         return list(found.values())
 
     def advice(self, parameters: HybridParameters, policy: Schedule, units: Units) -> str:
@@ -255,4 +255,4 @@ $\Delta$ or $T$ on a cost curve leaves no room for all $K$ inspections, the last
         return super().span(parameters, policy, decision, points)
 
     def time_scale(self, parameters: HybridParameters) -> float:
-        return accounts_of(parameters).component.mean_life
+        return cycle_costs(parameters).component.mean_life

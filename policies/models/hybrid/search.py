@@ -18,7 +18,7 @@ from policies.core.laws import Array, Fixed, floats
 from policies.core.limits import NEGLIGIBLE, Limits
 from policies.core.results import Evaluation
 from policies.core.search import merit, neighbours, polish, snap, valleys, zoom
-from policies.models.hybrid.cost import Accounts
+from policies.models.hybrid.cost import CycleCosts
 from policies.models.hybrid.spec import Schedule
 from policies.models.schedule import Totals, age_limit, periodic
 
@@ -50,7 +50,7 @@ class Plan(NamedTuple):
 class Search:
     """One search, within its limits."""
 
-    accounts: Accounts
+    accounts: CycleCosts
     limits: Limits
     surcharge: Callable[[Array, Array], Array] | None = None
     """A further cost-rate that depends on the MTBOF and on T: that of a spare."""

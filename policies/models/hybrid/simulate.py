@@ -8,7 +8,7 @@ import numpy as np
 from policies.core.laws import TIE
 from policies.core.ledger import Ledger
 from policies.core.progress import pulse
-from policies.models.hybrid.cost import Accounts
+from policies.models.hybrid.cost import CycleCosts
 from policies.models.hybrid.spec import Schedule
 
 
@@ -30,7 +30,7 @@ def periodic_visits(policy: Schedule, cost: float) -> Iterator[Visit]:
 
 
 def play(
-    accounts: Accounts,
+    accounts: CycleCosts,
     visits: Iterable[Visit],
     replace_at: float,
     ledger: Ledger,

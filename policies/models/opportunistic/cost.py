@@ -14,10 +14,12 @@ from policies.core.quadrature import (
     discounted_survival,
     panels,
 )
-from policies.models.opportunistic.tally import Tally
+from policies.models.opportunistic.tally import CycleCounts
 
 
-def one_gap(mean: float, delay: Law, rate: float, miss: float, start: Array, end: Array) -> Tally:
+def one_gap(
+    mean: float, delay: Law, rate: float, miss: float, start: Array, end: Array
+) -> CycleCounts:
     """Expectations over one gap, where P(Z > t) = miss + (1 − miss)·exp(−rate·(t − S)) up to T."""
     a = 1 / mean
     horizon = 40 * mean + delay.horizon
@@ -39,7 +41,7 @@ def one_gap(mean: float, delay: Law, rate: float, miss: float, start: Array, end
     forced = miss + used * no_visit
     all_good = miss * time_good[1] + used * (time_good[0] + waiting_good)
     all_defective = miss * time_defective[1] + used * (time_defective[0] + waiting_defective)
-    return Tally(
+    return CycleCounts(
         length=all_good + all_defective,
         clear_at_opportunity=used * rate * waiting_good,
         clear_when_forced=forced * good[1],
@@ -51,7 +53,7 @@ def one_gap(mean: float, delay: Law, rate: float, miss: float, start: Array, end
 
 def one_gap_as_published(
     mean: float, delay: Law, rate: float, miss: float, start: Array, end: Array
-) -> Tally:
+) -> CycleCounts:
     """The twenty scenarios of adele-2025.
 
     They differ from `one_gap` in one respect: after a clear opportunistic inspection at z, a

@@ -12,20 +12,20 @@ from policies.core.ledger import Ledger
 from policies.core.limits import Limits
 from policies.core.results import Evaluation, Optimum
 from policies.core.units import Units
-from policies.models.base import PERIODIC, RUN_TO_FAILURE, Mark, Model, those_that_exist
+from policies.models.base import PERIODIC, RUN_TO_FAILURE, Mark, Model, with_an_optimum
 from policies.models.opportunistic.cost import one_gap
 from policies.models.opportunistic.renewal import one_cycle
 from policies.models.opportunistic.search import ROUGH, Search
 from policies.models.opportunistic.simulate import play
 from policies.models.opportunistic.spec import OpportunisticParameters, Window
-from policies.models.opportunistic.tally import Tallier
+from policies.models.opportunistic.tally import Counter
 
 P = TypeVar("P", bound=OpportunisticParameters)
 
 PURE = "Using every nearby visit"
 
 
-def tallier(p: OpportunisticParameters, rate: float, miss: float) -> Tallier:
+def tallier(p: OpportunisticParameters, rate: float, miss: float) -> Counter:
     """The method that fits the defect law."""
     if isinstance(p.defect, Exponential):
         mean = p.defect.mean
@@ -41,7 +41,7 @@ class WindowModel(Model[P, Window]):
     time_axis = "Time since the last inspection"
     gap_limit = "inspect_by"
 
-    def tallier(self, parameters: P) -> Tallier:
+    def tallier(self, parameters: P) -> Counter:
         """The expected counts for these parameters."""
         return tallier(parameters, parameters.opportunity_rate, 0.0)
 
@@ -60,7 +60,7 @@ class WindowModel(Model[P, Window]):
 
     def comparators(self, parameters: P) -> dict[str, Evaluation[Window]]:
         search = self._search(parameters)
-        return those_that_exist(
+        return with_an_optimum(
             {
                 PURE: lambda: search.evaluate((0.0, math.inf)),
                 PERIODIC: lambda: search.best(periodic_only=True),

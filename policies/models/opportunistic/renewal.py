@@ -17,7 +17,7 @@ from scipy import fft, special
 from policies.core.laws import TIE, Array, Fixed, Law, floats, time_since
 from policies.core.progress import pulse
 from policies.models.opportunistic.gap import Gap
-from policies.models.opportunistic.tally import Tally
+from policies.models.opportunistic.tally import CycleCounts
 
 FINE = 800
 """Lattice steps to the shortest time scale, for a reported figure."""
@@ -28,7 +28,7 @@ _TAIL_HAZARD = 23.0
 
 def one_cycle(
     defect: Law, delay: Law, rate: float, miss: float, start: Array, end: Array, resolution: int
-) -> Tally:
+) -> CycleCounts:
     """Expectations over one replacement cycle, for each policy."""
     life = (defect.horizon + delay.horizon) * 2
     rows: list[tuple[float, ...]] = []
@@ -41,7 +41,9 @@ def one_cycle(
             gap = Gap(s, t if t < life else math.inf, rate, miss)
             rows.append(_cycle(defect, delay, gap, resolution))
     length, clear_cheap, clear_forced, found_cheap, found_forced = floats(rows).T
-    return Tally(length, clear_cheap, clear_forced, found_cheap, found_forced, np.ones(len(rows)))
+    return CycleCounts(
+        length, clear_cheap, clear_forced, found_cheap, found_forced, np.ones(len(rows))
+    )
 
 
 def _cycle(defect: Law, delay: Law, gap: Gap, resolution: int) -> tuple[float, ...]:

@@ -18,7 +18,7 @@ from policies.core.results import Evaluation, Optimum, as_optimum
 from policies.core.search import Objective, merit, neighbours, polish, snap, valleys, zoom
 from policies.models.opportunistic.renewal import FINE
 from policies.models.opportunistic.spec import OpportunisticParameters, Window
-from policies.models.opportunistic.tally import Tallier
+from policies.models.opportunistic.tally import Counter
 
 ROUGH = 16
 MEDIUM = 100
@@ -34,7 +34,7 @@ class Search:
     """One search, within its limits."""
 
     p: OpportunisticParameters
-    tally: Tallier
+    tally: Counter
     limits: Limits
 
     def best(self, *, periodic_only: bool = False) -> Evaluation[Window]:

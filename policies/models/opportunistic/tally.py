@@ -14,7 +14,7 @@ ROUNDING = 1e-13
 """A share of failures below this is left over from a subtraction, and is taken as none."""
 
 
-class Tally(NamedTuple):
+class CycleCounts(NamedTuple):
     """Expectations over a common stretch (a gap or a cycle), with one entry per policy."""
 
     length: Array
@@ -67,5 +67,5 @@ class Tally(NamedTuple):
         )
 
 
-Tallier = Callable[[Array, Array, int], Tally]
+Counter = Callable[[Array, Array, int], CycleCounts]
 """Maps arrays of S and T, and a lattice resolution that exact methods ignore, to their tally."""

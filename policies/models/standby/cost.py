@@ -6,23 +6,23 @@ from functools import cached_property
 
 from policies.core.laws import floats
 from policies.core.results import Evaluation
-from policies.models.hybrid.cost import Accounts
+from policies.models.hybrid.cost import CycleCosts
 from policies.models.schedule import Component
 from policies.models.standby.spare import Spare
 from policies.models.standby.spec import JointPolicy, StandbyParameters
 
 
 @dataclass(frozen=True)
-class Plant:
+class PumpPair:
     """The evaluator for one set of parameters."""
 
     p: StandbyParameters
 
     @cached_property
-    def duty(self) -> Accounts:
+    def duty(self) -> CycleCosts:
         """The duty pump."""
         p = self.p
-        return Accounts(
+        return CycleCosts(
             Component(p.defect, p.delay),
             p.cost_inspection,
             p.cost_preventive,

@@ -15,7 +15,7 @@ from policies.core.progress import Progress, silent, tracked
 from policies.core.results import Evaluation, Optimum, as_optimum
 from policies.core.schema import About
 from policies.core.units import Units, percent
-from policies.models.base import RUN_TO_FAILURE, Mark, Model, those_that_exist
+from policies.models.base import RUN_TO_FAILURE, Mark, Model, with_an_optimum
 from policies.models.hybrid.guide import (
     counts_to_show,
     refitted,
@@ -24,7 +24,7 @@ from policies.models.hybrid.guide import (
     schedule_marks,
 )
 from policies.models.hybrid.simulate import periodic_visits, play
-from policies.models.standby.cost import Plant
+from policies.models.standby.cost import PumpPair
 from policies.models.standby.search import JointSearch
 from policies.models.standby.simulate import play_spare
 from policies.models.standby.spec import JointPolicy, StandbyParameters
@@ -170,11 +170,11 @@ model**: at its base decisions, which the first preset holds as today's policy, 
     def evaluate(
         self, parameters: StandbyParameters, policy: JointPolicy
     ) -> Evaluation[JointPolicy]:
-        return Plant(parameters).evaluate(policy)
+        return PumpPair(parameters).evaluate(policy)
 
     def optimize(self, parameters: StandbyParameters, limits: Limits) -> Optimum[JointPolicy]:
         _refuse_standstill(parameters, limits)
-        search = JointSearch(Plant(parameters), limits)
+        search = JointSearch(PumpPair(parameters), limits)
         best, apart = search.best(), search.one_by_one.cost_rate
         gain = max(100 * (1 - best.cost_rate / apart), 0.0) if apart else 0.0
         stopped = best.inspection_rate * parameters.duration_inspection
@@ -193,7 +193,7 @@ model**: at its base decisions, which the first preset holds as today's policy, 
         ledgers: Sequence[Ledger],
         rng: np.random.Generator,
     ) -> None:
-        plant = Plant(parameters)
+        plant = PumpPair(parameters)
         visits = periodic_visits(policy, parameters.cost_inspection)
         play(plant.duty, visits, policy.replace_at, ledgers[0], rng)
         # The two rates are inputs of the spare. The MTBOF behind them is checked by the first run.
@@ -202,9 +202,9 @@ model**: at its base decisions, which the first preset holds as today's policy, 
         play_spare(parameters, policy, rates, ledgers[1], rng)
 
     def comparators(self, parameters: StandbyParameters) -> dict[str, Evaluation[JointPolicy]]:
-        plant = Plant(parameters)
+        plant = PumpPair(parameters)
         nothing = JointPolicy(inspections=0, replace_at=INF, window_start=INF, spare_replace_at=INF)
-        return those_that_exist(
+        return with_an_optimum(
             {
                 "Planning the duty pump first": lambda: JointSearch(plant, Limits()).one_by_one,
                 RUN_TO_FAILURE: lambda: plant.evaluate(nothing),
@@ -223,8 +223,8 @@ model**: at its base decisions, which the first preset holds as today's policy, 
         for count in tracked(
             [k for k in counts if k in counts[::2] or k == best.inspections], progress
         ):
-            search = JointSearch(Plant(parameters), limits.fixing(inspections=count))
-            found |= those_that_exist({str(count): search.best})
+            search = JointSearch(PumpPair(parameters), limits.fixing(inspections=count))
+            found |= with_an_optimum({str(count): search.best})
         return list(found.values())
 
     def advice(self, parameters: StandbyParameters, policy: JointPolicy, units: Units) -> str:

@@ -18,7 +18,7 @@ from policies.core.results import Evaluation
 from policies.core.search import polish, snap
 from policies.models.hybrid.search import Plan, Search
 from policies.models.hybrid.spec import Schedule
-from policies.models.standby.cost import Plant
+from policies.models.standby.cost import PumpPair
 from policies.models.standby.spec import JointPolicy
 
 INF = math.inf
@@ -29,7 +29,7 @@ Window = tuple[float, float]
 class JointSearch:
     """One search, within its limits."""
 
-    plant: Plant
+    plant: PumpPair
     limits: Limits
 
     @cached_property

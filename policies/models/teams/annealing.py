@@ -16,7 +16,7 @@ from policies.core.progress import Progress, silent
 from policies.core.results import Evaluation
 from policies.core.search import polish
 from policies.models.teams.cost import Stops
-from policies.models.teams.refine import Refiner
+from policies.models.teams.refine import LocalSearch
 from policies.models.teams.search import finished, refuse_impossible, without_inspections
 from policies.models.teams.spec import Assignment
 
@@ -33,7 +33,7 @@ _MOST_MOVES = 60
 class Annealer:
     """One seeded run."""
 
-    refiner: Refiner
+    refiner: LocalSearch
     rng: np.random.Generator
     freezing: bool = True
     candidates: list[float] = field(default_factory=list)

@@ -52,7 +52,7 @@ class Stops(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Costing:
+class PlanCosts:
     """The evaluator for one set of parameters."""
 
     p: TeamsParameters

@@ -16,17 +16,17 @@ from policies.core.progress import Progress, silent
 from policies.core.results import Evaluation, Optimum, as_optimum
 from policies.core.schema import About
 from policies.core.units import Units
-from policies.models.base import RUN_TO_FAILURE, Mark, Model, those_that_exist
-from policies.models.hybrid.cost import Accounts
+from policies.models.base import RUN_TO_FAILURE, Mark, Model, with_an_optimum
+from policies.models.hybrid.cost import CycleCosts
 from policies.models.hybrid.guide import AGE_REPLACEMENT, EARLY, schedule_advice
 from policies.models.hybrid.simulate import Visit, play
 from policies.models.hybrid.spec import INSPECTIONS, REPLACE_AT, Schedule
 from policies.models.teams.annealing import Annealer
-from policies.models.teams.cost import Costing
+from policies.models.teams.cost import PlanCosts
 from policies.models.teams.periodic import best_periodic
 from policies.models.teams.plots import team_colour
 from policies.models.teams.presets import PRESETS
-from policies.models.teams.refine import Refiner
+from policies.models.teams.refine import LocalSearch
 from policies.models.teams.search import Planner
 from policies.models.teams.spec import MAX_INSPECTIONS, Assignment, TeamsParameters
 
@@ -86,7 +86,7 @@ tuned freely. The paper's own method, simulated annealing, is on the Optimisers 
             raise InputError.of(unknown[:5])
 
     def evaluate(self, parameters: TeamsParameters, policy: Assignment) -> Evaluation[Assignment]:
-        return Costing(parameters).evaluate(policy)
+        return PlanCosts(parameters).evaluate(policy)
 
     def optimize(self, parameters: TeamsParameters, limits: Limits) -> Optimum[Assignment]:
         return self.run(parameters, limits, "dynamic").optimum
@@ -107,7 +107,7 @@ tuned freely. The paper's own method, simulated annealing, is on the Optimisers 
         freezing: bool = True,
     ) -> Run:
         """One of `methods`, with its convergence."""
-        refiner = Refiner(Costing(parameters), limits)
+        refiner = LocalSearch(PlanCosts(parameters), limits)
         trace: list[float] = []
         notes, candidates = [], trace
         if method == "annealing":
@@ -138,9 +138,9 @@ tuned freely. The paper's own method, simulated annealing, is on the Optimisers 
         best: Assignment,
         progress: Progress = silent,
     ) -> list[Evaluation[Assignment]]:
-        costing = Costing(parameters)
+        costing = PlanCosts(parameters)
         free = replace(limits, bounds={"replace_at": limits.range("replace_at")})
-        return Planner(Refiner(costing, free)).by_count(costing.stops(best), progress)
+        return Planner(LocalSearch(costing, free)).by_count(costing.stops(best), progress)
 
     def simulate(
         self,
@@ -156,12 +156,12 @@ tuned freely. The paper's own method, simulated annealing, is on the Optimisers 
         ]
         fees = sum(team.cost_hire for team in p.teams if team.name in policy.teams)
         ledgers[0].charge(np.arange(len(ledgers[0].cost)), 0.0, fees)
-        accounts = Accounts(Costing(p).component, 0, p.cost_preventive, p.cost_failure)
+        accounts = CycleCosts(PlanCosts(p).component, 0, p.cost_preventive, p.cost_failure)
         play(accounts, visits, policy.replace_at, ledgers[0], rng)
 
     def comparators(self, parameters: TeamsParameters) -> dict[str, Evaluation[Assignment]]:
         none = Limits().fixing(inspections=0)
-        return those_that_exist(
+        return with_an_optimum(
             {
                 AGE_REPLACEMENT: lambda: self.optimize(parameters, none),
                 RUN_TO_FAILURE: lambda: self.evaluate(parameters, Assignment(replace_at=math.inf)),
@@ -236,4 +236,4 @@ tuned freely. The paper's own method, simulated annealing, is on the Optimisers 
         return parameters.mean_life
 
     def events_per_cycle(self, parameters: TeamsParameters, policy: Assignment) -> float:
-        return 1 + float(Costing(parameters).reached(policy).sum())
+        return 1 + float(PlanCosts(parameters).reached(policy).sum())

@@ -17,7 +17,7 @@ from policies.core.results import Evaluation
 from policies.core.search import polish
 from policies.models.teams.cost import Stops
 from policies.models.teams.programme import Grid, Prices
-from policies.models.teams.refine import Refiner
+from policies.models.teams.refine import LocalSearch
 from policies.models.teams.search import finished, refuse_impossible, without_inspections
 from policies.models.teams.spec import Assignment
 
@@ -29,7 +29,7 @@ Option = tuple[float, float, tuple[int, ...], float]
 
 
 def best_periodic(
-    refiner: Refiner, trace: list[float], progress: Progress = silent
+    refiner: LocalSearch, trace: list[float], progress: Progress = silent
 ) -> Evaluation[Assignment]:
     """The cheapest plan with equal gaps. The best cost-rate so far is added to `trace`."""
     refuse_impossible(refiner)
@@ -71,7 +71,7 @@ def best_periodic(
     return finished(refiner, [simple, refiner.shortened(best)])
 
 
-def _crews(refiner: Refiner) -> list[list[int]]:
+def _crews(refiner: LocalSearch) -> list[list[int]]:
     """Every set of teams worth trying: those that cost nothing to hire are always in."""
     fees = refiner.costing.table[3, :-1]
     paid, free = np.flatnonzero(fees > 0).tolist(), np.flatnonzero(fees == 0).tolist()
@@ -85,7 +85,7 @@ def _crews(refiner: Refiner) -> list[list[int]]:
 
 
 def _for_gap(
-    refiner: Refiner, gap: float, top: float, prices: Prices, crew: list[int]
+    refiner: LocalSearch, gap: float, top: float, prices: Prices, crew: list[int]
 ) -> Stops | None:
     (fewest, most), (low, high) = refiner.counts, refiner.ends
     last = min(most, max(math.ceil(top / gap) - 1, fewest))
@@ -147,7 +147,7 @@ def _envelope(options: list[Option], reach: float) -> list[Option]:
     return hull
 
 
-def _tuned(refiner: Refiner, plan: Stops) -> Stops:
+def _tuned(refiner: LocalSearch, plan: Stops) -> Stops:
     """The plan with the best gap and age limit for its teams."""
     count, (low, high) = plan.inspections, refiner.ends
     share = plan.ages[-2] / plan.ages[-1]

@@ -7,7 +7,7 @@ import numpy as np
 
 from policies.core.plots import Plot, Series
 from policies.core.units import Units
-from policies.models.teams.cost import Costing
+from policies.models.teams.cost import PlanCosts
 from policies.models.teams.spec import Assignment, TeamsParameters
 
 
@@ -18,7 +18,7 @@ def team_colour(row: int) -> int:
 
 def plan_plots(p: TeamsParameters, plan: Assignment, units: Units, title: str = "") -> list[Plot]:
     """The plan over the defect density, and the chance of reaching each of its inspections."""
-    costing = Costing(p)
+    costing = PlanCosts(p)
     finite = [age for age in (*plan.times, plan.replace_at) if math.isfinite(age)]
     ages = np.linspace(0, max([costing.component.latest(2.5), *finite]) * 1.05, 400)[1:]
     reached = 100 * costing.reached(plan)

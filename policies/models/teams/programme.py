@@ -16,7 +16,7 @@ import numpy as np
 from policies.core.laws import Array, Law, floats
 from policies.core.ledger import Index
 from policies.core.progress import pulse
-from policies.models.teams.cost import Costing, Stops
+from policies.models.teams.cost import PlanCosts, Stops
 
 _PROBES = floats([0, 0.002, 0.01, 0.04, 0.15, 0.6])
 """Odds of "missed" against "good" at which the best remaining plan is kept."""
@@ -38,7 +38,7 @@ def _remaining_life(delay: Law) -> float:
 class Grid:
     """Every step from one age of a grid (a row) to a later one (a column). Age 0 comes first."""
 
-    def __init__(self, costing: Costing, ages: Array) -> None:
+    def __init__(self, costing: PlanCosts, ages: Array) -> None:
         defect, delay = costing.p.defect, costing.p.delay
         self.costing = costing
         self.ages = ages = np.concatenate([[0.0], ages])

@@ -12,15 +12,15 @@ from scipy import optimize
 from policies.core.laws import Array, floats
 from policies.core.limits import NEGLIGIBLE, Limits
 from policies.core.search import merit
-from policies.models.teams.cost import Costing, Stops
+from policies.models.teams.cost import PlanCosts, Stops
 from policies.models.teams.spec import MAX_INSPECTIONS
 
 
 @dataclass(frozen=True)
-class Refiner:
+class LocalSearch:
     """A problem with its limits."""
 
-    costing: Costing
+    costing: PlanCosts
     limits: Limits
 
     @property

@@ -16,11 +16,11 @@ from policies.core.laws import Array, Exponential, Fixed, floats
 from policies.core.limits import NEGLIGIBLE, Limits
 from policies.core.progress import Progress, silent, tracked
 from policies.core.results import Evaluation
-from policies.models.hybrid.cost import Accounts
+from policies.models.hybrid.cost import CycleCosts
 from policies.models.hybrid.search import Search
 from policies.models.teams.cost import Stops
 from policies.models.teams.programme import Grid, Prices
-from policies.models.teams.refine import Refiner
+from policies.models.teams.refine import LocalSearch
 from policies.models.teams.spec import MAX_INSPECTIONS, Assignment
 
 _POINTS = 200
@@ -30,10 +30,10 @@ MAX_SUBSETS = 60
 """How many sets of hired teams one round of branch and bound may try."""
 
 
-def without_inspections(refiner: Refiner) -> Stops:
+def without_inspections(refiner: LocalSearch) -> Stops:
     """The best age replacement, or the most reliable one if none meets the target."""
     p, limits = refiner.costing.p, refiner.limits
-    accounts = Accounts(refiner.costing.component, 0, p.cost_preventive, p.cost_failure)
+    accounts = CycleCosts(refiner.costing.component, 0, p.cost_preventive, p.cost_failure)
     ages = Limits({"replace_at": limits.range("replace_at")}, limits.min_mtbof)
     search = Search(accounts, ages.fixing(inspections=0))
     if not (plans := search.candidates()):
@@ -44,7 +44,7 @@ def without_inspections(refiner: Refiner) -> Stops:
     return Stops.of([min(plan.replace_at, refiner.ends[1])], [])
 
 
-def finished(refiner: Refiner, plans: Sequence[Stops]) -> Evaluation[Assignment]:
+def finished(refiner: LocalSearch, plans: Sequence[Stops]) -> Evaluation[Assignment]:
     """The best of some plans as a policy, the shortest among equals."""
     costing, (fewest, most) = refiner.costing, refiner.counts
     low, high = refiner.limits.range("replace_at")
@@ -57,7 +57,7 @@ def finished(refiner: Refiner, plans: Sequence[Stops]) -> Evaluation[Assignment]
     return refiner.limits.choose(results)
 
 
-def refuse_impossible(refiner: Refiner) -> None:
+def refuse_impossible(refiner: LocalSearch) -> None:
     """Raise if the limits ask for too long a plan, or if no plan is long enough to be the best."""
     if refiner.counts[0] > MAX_INSPECTIONS:
         raise InputError(f"a plan has at most {MAX_INSPECTIONS} inspections", "bounds.inspections")
@@ -78,7 +78,7 @@ def refuse_impossible(refiner: Refiner) -> None:
 class Planner:
     """One search."""
 
-    refiner: Refiner
+    refiner: LocalSearch
     trace: list[float] = field(default_factory=list)
     """The cost-rate after each stage."""
     exhaustive: bool = True

@@ -21,7 +21,7 @@ from policies.web.views.policy.view import show_chart
 from policies.web.widgets.form import Form, is_table
 from policies.web.widgets.picker import pick_scenario
 from policies.web.widgets.tables import download, download_xlsx, show_prose_table, show_table
-from policies.web.work import explained, remembered
+from policies.web.work import cached, errors_shown
 
 MAX_RANGES = 12
 
@@ -40,7 +40,7 @@ def compare_page() -> None:
         extra = _extra(form, scenario)
     with left:
         try:
-            found = remembered(
+            found = cached(
                 "Optimising each policy",
                 lambda progress: compare(
                     scenario, extra=extra, units_per_year=year, progress=progress
@@ -60,10 +60,10 @@ def compare_page() -> None:
         actions = st.container(horizontal=True)
     _ranking(study)
     st.subheader("How sure is this?", anchor=False)
-    with explained():
+    with errors_shown():
         study = _uncertainty(form, study)
     st.subheader("Budget", anchor=False)
-    with explained():
+    with errors_shown():
         study = _budget(form, study)
     _actions(actions, study)
 
@@ -122,7 +122,7 @@ def _uncertainty(form: Form, study: Study) -> Study:
         st.caption("Choose the inputs that you are unsure of, or estimate the laws from records.")
         frame.link("estimate", "Estimate from records", ":material/arrow_forward:")
         return study
-    risk = remembered(
+    risk = cached(
         "Weighing the uncertainty",
         lambda progress: uncertainty(found, fit=fitted, ranges=ranges, progress=progress),
         *(option.scenario for option in found.options),
@@ -197,7 +197,7 @@ def _budget(form: Form, study: Study) -> Study:
         "units_per_year": found.units_per_year,
     }
     case = found.recommended.scenario
-    forecast = remembered(
+    forecast = cached(
         "Simulating the years",
         lambda progress: budget(case, **options, progress=progress),
         case,

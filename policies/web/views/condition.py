@@ -15,7 +15,7 @@ from policies.present.escape import literal
 from policies.web.views.policy.view import View, choose_result, show_chart, show_charts
 from policies.web.widgets.form import Form
 from policies.web.widgets.tables import show_table
-from policies.web.work import remembered
+from policies.web.work import cached
 
 
 def edit_levels(
@@ -62,7 +62,7 @@ def readings_tab(view: View) -> None:
             )
             readings.append(math.nan if value is None else value)
     policy = choose_result(view, "Stop levels to use").policy
-    ahead = remembered(
+    ahead = cached(
         "Looking ahead", lambda _: outlook(p, policy, readings), view.scenario, policy, readings
     )
     if ahead.failed:

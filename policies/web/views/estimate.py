@@ -29,7 +29,7 @@ from policies.web.widgets.form import Form
 from policies.web.widgets.records import MEANINGS, lives_from
 from policies.web.widgets.tables import show_table
 from policies.web.widgets.uploads import EXAMPLE, table_input
-from policies.web.work import explained, private, sentence, working
+from policies.web.work import errors_shown, sentence, session_cached, working
 
 _STAGES = {"defect": "Time to a defect", "delay": "Warning time"}
 _ENDS = {
@@ -60,7 +60,7 @@ def estimate_page() -> None:
         help="Dates are turned into this unit. Plain numbers are taken to be in it already.",
         persist_state="session",
     )
-    with explained():
+    with errors_shown():
         ways[way](Form("estimate.{}".format, Units(unit)))
 
 
@@ -84,7 +84,7 @@ def _from_records(form: Form) -> None:
         with working("Fitting") as progress:
             return fit_lives(lives, *options, progress)
 
-    fitted = private("records.fit", estimate, *inputs, options)
+    fitted = session_cached("records.fit", estimate, *inputs, options)
     if upload.name == EXAMPLE:
         fitted = replace(fitted, notes=("These records are simulated.", *fitted.notes))
     _show_laws(fitted.defect, fitted.delay, form.units)
@@ -141,7 +141,7 @@ def _evidence(lives: Lives, fitted: Fit, units: Units) -> None:
             "Each defect began between the last good inspection and when it was seen, so a good "
             "fit runs between the two stepped lines."
         )
-    show_chart(private("records.plot", lambda: fit_plot(lives, fitted), fitted), "fit")
+    show_chart(session_cached("records.plot", lambda: fit_plot(lives, fitted), fitted), "fit")
     laws, rows = {"defect": fitted.defect, "delay": fitted.delay}, []
     for path, (low, high) in fitted.intervals.items():
         stage, _, name = path.partition(".")

@@ -26,7 +26,7 @@ from policies.web.widgets.uploads import (
     show_preview,
     table_input,
 )
-from policies.web.work import MAX_SECONDS, Busy, explained, private, working
+from policies.web.work import MAX_SECONDS, Busy, errors_shown, session_cached, working
 
 MAX_ASSETS = 500
 _MAX_MB = 2
@@ -54,7 +54,7 @@ def fleet_page() -> None:
         )
     template = {"Register": example_register(scenario, 2)}
     if upload := table_input("register", lambda: example_register(scenario), template, _MAX_MB):
-        with explained():
+        with errors_shown():
             _plan(scenario, upload)
 
 
@@ -65,7 +65,7 @@ def _plan(scenario: Scenario, upload: Upload) -> None:
         with room_for(upload):
             return open_register(upload.data, scenario, {}, sheet, MAX_ASSETS)
 
-    table = private("register.table", cells, upload, sheet, scenario)
+    table = session_cached("register.table", cells, upload, sheet, scenario)
     headers = list(map(str, table.cells.columns))
     named = [index for index, header in enumerate(headers) if without_unit(header) == "asset"]
     with st.expander("How the table is read", expanded=not named):
@@ -85,7 +85,7 @@ def _plan(scenario: Scenario, upload: Upload) -> None:
         lines = (f"\n- {literal(f'“{header}”: {why}')}" for header, why in register.ignored.items())
         st.warning("These columns are not used:\n" + "".join(lines))
     inputs = upload, sheet, scenario, asset, formats
-    _show(scenario, private("register.plan", lambda: _solved(scenario, register), *inputs))
+    _show(scenario, session_cached("register.plan", lambda: _solved(scenario, register), *inputs))
 
 
 def _solved(scenario: Scenario, register: Register) -> FleetPlan:

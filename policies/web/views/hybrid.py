@@ -13,7 +13,7 @@ from policies.core.errors import InputError
 from policies.core.progress import Progress, tracked
 from policies.web.views.policy.view import View, show_charts
 from policies.web.widgets.tables import show_table
-from policies.web.work import remembered
+from policies.web.work import cached
 
 _BOTH = ("cost_defective_wear", "cost_defective_shock")
 
@@ -36,7 +36,7 @@ def running_cost_tab(view: View) -> None:
             rows.append({_BOTH[0]: value, **optimum_row(case, with_comparators=True)})
         return rows
 
-    rows = remembered("Optimising at each running cost", compute, view.scenario, top)
+    rows = cached("Optimising at each running cost", compute, view.scenario, top)
     columns = ["cost_rate", "inspections", "interval", "replace_at"]
     title = view.label(_BOTH[0]).replace("when worn, cDN", "while defective")
     plots = sweep_plots(view.scenario, rows, _BOTH[0], columns=columns)

@@ -14,7 +14,7 @@ from policies.present.charts import bar_chart
 from policies.scenario import limits_of
 from policies.web.views.policy.view import View, show_chart
 from policies.web.widgets.tables import show_table
-from policies.web.work import asked, remembered
+from policies.web.work import cached, requested
 
 _SETTINGS = {"Settings that work": Training(), "The thesis's settings, shortened": THESIS}
 _LEVELS = ("good", "degrading", "failed")
@@ -40,10 +40,10 @@ def learning_tab(view: View) -> None:
         st.error(" ".join(view.form.show(error.problems)))
         return
     p = view.scenario.parameters
-    if not asked("Train and compare", p, settings, seed):
+    if not requested("Train and compare", p, settings, seed):
         return
 
-    learned = remembered(
+    learned = cached(
         "Training", lambda progress: train(p, settings, seed, progress), p, settings, seed
     )
     show_chart(learning_plot({"": learned}), "learning")
@@ -51,7 +51,7 @@ def learning_tab(view: View) -> None:
     show_table(_rule_rows(p, learned), "learned-rule", digits=3)
 
     limits = limits_of(view.scenario)
-    rows = remembered(
+    rows = cached(
         "Simulating every rule",
         lambda progress: compare_rules(p, limits, {"Learned rule": learned}, progress=progress),
         view.scenario,

@@ -19,7 +19,7 @@ from policies.web.draft import open_page
 from policies.web.views.policy.view import show_charts
 from policies.web.widgets.sidebar import download_scenario
 from policies.web.widgets.tables import download_csv, show_table
-from policies.web.work import explained, remembered
+from policies.web.work import cached, errors_shown
 
 
 @dataclass
@@ -81,7 +81,7 @@ def published_page() -> None:
         with rows:
             _rows(source, checker.rows(source))
     if figures.open:
-        with figures, explained():
+        with figures, errors_shown():
             _figures(source)
     if summary.open:
         with summary:
@@ -156,7 +156,7 @@ def _figures(source: str) -> None:
         "Computed now with our engine, from the figure's caption and text. Where those give no "
         "range or case, we chose one."
     )
-    plots = remembered("Computing the figure", figure.plots, source, figure.name)
+    plots = cached("Computing the figure", figure.plots, source, figure.name)
     show_charts(plots, "figure")
     points = [
         {

@@ -7,7 +7,7 @@ import streamlit as st
 from policies.analysis.sensitivity.plots import count_plots
 from policies.web.views.policy.view import View, show_charts, show_details
 from policies.web.widgets.tables import show_table
-from policies.web.work import remembered
+from policies.web.work import cached
 
 _HEADLINE = (
     "duty_cost_rate",
@@ -48,7 +48,7 @@ def families_tab(view: View) -> None:
         "Each curve holds the other decisions at their best for its number of inspections, K, and "
         "stops where the inspections no longer fit before the replacement."
     )
-    plots = remembered(
+    plots = cached(
         "Optimising for each number of inspections",
         lambda progress: count_plots(scenario, counts, ranges, progress),
         scenario,

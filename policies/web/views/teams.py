@@ -10,8 +10,8 @@ import streamlit as st
 from policies.analysis.rows import result_row, saving
 from policies.analysis.wording import RECOMMENDED, labelled
 from policies.core.progress import Progress, part, tracked
-from policies.models.base import those_that_exist
-from policies.models.teams.cost import Costing
+from policies.models.base import with_an_optimum
+from policies.models.teams.cost import PlanCosts
 from policies.models.teams.guide import Run, Teams
 from policies.models.teams.plots import convergence_plot, plan_plots
 from policies.models.teams.spec import Assignment
@@ -20,7 +20,7 @@ from policies.scenario import limits_of
 from policies.web.views.policy.view import View, choose_result, show_chart, show_charts
 from policies.web.widgets.form import Form
 from policies.web.widgets.tables import show_table
-from policies.web.work import asked, remembered
+from policies.web.work import cached, requested
 
 _NAMES = {
     "dynamic": "Dynamic programming",
@@ -56,7 +56,7 @@ def plan_tab(view: View) -> None:
             "Chance of reaching it (%)": round(100 * float(chance), 6),
         }
         for number, ((age, team), chance) in enumerate(
-            zip(stops, Costing(parameters).reached(plan), strict=True), 1
+            zip(stops, PlanCosts(parameters).reached(plan), strict=True), 1
         )
     ]
     show_table(rows, "plan")
@@ -71,10 +71,10 @@ def alone_tab(view: View) -> None:
         found: dict[str, Any] = {}
         for number in tracked(range(len(teams)), progress):
             search = partial(Teams().alone, scenario.parameters, limits, number)
-            found |= those_that_exist({f"{teams[number].name} alone": search})
+            found |= with_an_optimum({f"{teams[number].name} alone": search})
         return found
 
-    results = {RECOMMENDED: view.best} | remembered("Planning for each team", compute, scenario)
+    results = {RECOMMENDED: view.best} | cached("Planning for each team", compute, scenario)
     costs = {name: result.cost_rate for name, result in results.items()}
     show_chart(bar_chart(costs, view.label("cost_rate")), "alone")
     rows = [
@@ -96,7 +96,7 @@ def optimisers_tab(view: View) -> None:
         "and depends on its seed. Equal gaps is the best plan with evenly spaced inspections."
     )
     seed = st.number_input("Seed of the annealing", 0, 10**9, help="Another seed, another run.")
-    if not asked("Run all three", view.scenario, seed):
+    if not requested("Run all three", view.scenario, seed):
         return
     scenario = view.scenario
 
@@ -108,7 +108,7 @@ def optimisers_tab(view: View) -> None:
             runs[name] = run, time.perf_counter() - began
         return runs
 
-    runs = remembered("Running the optimisers", compute, scenario, seed)
+    runs = cached("Running the optimisers", compute, scenario, seed)
     traces = {name: run.best_so_far for name, (run, _) in runs.items()}
     show_chart(convergence_plot(traces, f"Best so far: {view.label('cost_rate')}"), "convergence")
     rows = [

@@ -12,7 +12,7 @@ from policies.present.escape import literal
 from policies.tables.table import Table, read_table
 from policies.web.widgets.tables import show_rows
 from policies.web.widgets.uploads import Upload, format_inputs, room_for, sheet_input, show_preview
-from policies.web.work import private
+from policies.web.work import session_cached
 
 MAX_WORDS = 30
 MEANINGS = {
@@ -44,7 +44,7 @@ def lives_from(upload: Upload, unit: str) -> tuple[Lives, tuple[object, ...]]:
         with room_for(upload):
             return read_table(upload.data, COLUMNS, sheet)
 
-    table = private("records.table", cells, upload, sheet)
+    table = session_cached("records.table", cells, upload, sheet)
     guessed = _guessed(table)
     known = {"asset", "event"} <= set(guessed) or {"age", "outcome"} <= set(guessed)
     box = st.expander(
@@ -69,7 +69,7 @@ def lives_from(upload: Upload, unit: str) -> tuple[Lives, tuple[object, ...]]:
             raise InputError("say which column is which, under “How the table is read”")
         if len(set(columns.values())) < len(columns):
             raise InputError("the same column is chosen twice")
-        lives = private("records.lives", read, *inputs)
+        lives = session_cached("records.lives", read, *inputs)
     except InputError:
         if known and st.session_state.get("records.doubt") != upload.digest:
             st.session_state["records.doubt"] = upload.digest  # This opens the box.
@@ -118,7 +118,9 @@ def _columns(upload: Upload, table: Table, guessed: dict[str, str]) -> dict[str,
 
 
 def _events(upload: Upload, sheet: str | None, table: Table, column: str) -> dict[str, str]:
-    words = private("records.words", lambda: unknown_words(table, column), upload, sheet, column)
+    words = session_cached(
+        "records.words", lambda: unknown_words(table, column), upload, sheet, column
+    )
     if len(words) > MAX_WORDS:
         st.warning(
             literal(f"“{column}” holds {len(words):,} different words. Is it the right column?")

@@ -18,7 +18,7 @@ from policies.scenario import Scenario, Targets, from_bytes, preset
 from policies.scenario.links import to_token
 from policies.web.draft import LINK, Draft, adopt, open_page
 from policies.web.widgets.form import Form, is_table
-from policies.web.work import explained
+from policies.web.work import errors_shown
 
 PolicyEditor = Callable[[Form, Mapping[str, Any], Mapping[str, Any]], dict[str, Any]]
 """Draws a policy that plain fields cannot hold, from its mapping and that of the parameters."""
@@ -169,6 +169,6 @@ def upload_scenario(key: str, label: str = "Open a scenario file") -> Scenario |
     """The scenario in an uploaded file, if there is one and it is valid."""
     file = st.file_uploader(label, "toml", key=key, max_upload_size=1)
     if file is not None:
-        with explained():
+        with errors_shown():
             return from_bytes(file.getvalue())
     return None

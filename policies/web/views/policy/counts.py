@@ -10,13 +10,13 @@ from policies.core.plots import Plot, Series
 from policies.scenario import limits_of
 from policies.web.views.policy.view import View, show_chart
 from policies.web.widgets.tables import show_table
-from policies.web.work import remembered
+from policies.web.work import cached
 
 
 def counts_tab(view: View) -> None:
     """The cheapest policy for each number of inspections, so that a short one can be picked."""
     scenario, best = view.scenario, view.best
-    results = remembered(
+    results = cached(
         "Optimising for each number of inspections",
         lambda progress: view.model.by_count(
             scenario.parameters, limits_of(scenario), best.policy, progress

@@ -17,7 +17,7 @@ from policies.web.views.policy.sensitivity import sensitivity_tab
 from policies.web.views.policy.view import Tab, View
 from policies.web.widgets import sidebar
 from policies.web.widgets.form import Form
-from policies.web.work import explained, remembered
+from policies.web.work import cached, errors_shown
 
 
 def policy_page(
@@ -65,7 +65,7 @@ def policy_page(
     shown = st.tabs(list(contents), key=f"{name}.tab", on_change="rerun")
     for tab, draw in zip(shown, contents.values(), strict=True):
         if tab.open:
-            with tab, explained():
+            with tab, errors_shown():
                 draw(view)
 
 
@@ -84,15 +84,15 @@ def _validated(draft: Draft, form: Form) -> Scenario | None:
 def _solved(scenario: Scenario, form: Form) -> View | None:
     problem = replace(scenario, policy=None, name="")
     try:
-        best = remembered("Optimising", lambda _: engine.optimize(problem), problem)
-        simpler = remembered("Comparing", lambda _: engine.comparators(problem), problem)
+        best = cached("Optimising", lambda _: engine.optimize(problem), problem)
+        simpler = cached("Comparing", lambda _: engine.comparators(problem), problem)
     except InputError as error:
         form.complain(error, "There is no recommendation for these inputs.")
         return None
     today = None
     if scenario.policy is not None:
         try:
-            today = remembered("Costing", lambda _: engine.evaluate(scenario), scenario)
+            today = cached("Costing", lambda _: engine.evaluate(scenario), scenario)
         except InputError as error:
             form.complain(error, "Today's policy could not be costed.")
     return View(scenario, best, today, simpler, form)

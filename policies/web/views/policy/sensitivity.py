@@ -15,7 +15,7 @@ from policies.present.charts import tornado_chart
 from policies.present.escape import literal
 from policies.web.views.policy.view import View, show_chart, show_charts
 from policies.web.widgets.tables import download_csv, show_table
-from policies.web.work import remembered
+from policies.web.work import cached
 
 MAX_POINTS = 25
 MAX_CURVES = 4
@@ -81,7 +81,7 @@ def _curves(view: View) -> None:
 
 def _swept(view: View, vary: dict[str, list[float]]) -> list[Row]:
     """A sweep's rows, without the status column unless some point has no optimum."""
-    rows = remembered(
+    rows = cached(
         "Optimising at each value",
         lambda progress: sweep(view.scenario, vary, progress=progress),
         view.scenario,
@@ -96,7 +96,7 @@ def _swept(view: View, vary: dict[str, list[float]]) -> list[Row]:
 def _tornado(view: View) -> None:
     key = view.form.start("tornado", 20)
     change = st.slider("Change each parameter by (%)", 5, 50, key=key, persist_state="session")
-    rows = remembered(
+    rows = cached(
         "Changing each parameter",
         lambda progress: tornado(view.scenario, change / 100, progress=progress),
         view.scenario,

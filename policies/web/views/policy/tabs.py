@@ -18,7 +18,7 @@ from policies.present.escape import literal
 from policies.scenario.engine import simulate
 from policies.web.views.policy.view import View, show_chart, show_charts, show_details
 from policies.web.widgets.tables import show_table
-from policies.web.work import remembered
+from policies.web.work import cached
 
 MAX_SIMULATED_EVENTS = 2e8
 
@@ -27,7 +27,7 @@ def curves_tab(view: View) -> None:
     """Cost against each decision, and against two at once."""
     scenario, best = view.scenario, view.best
     own = view.model.summary(scenario.parameters, best.policy)
-    curves = remembered(
+    curves = cached(
         "Drawing the cost curves",
         lambda progress: cost_curves(scenario, best.policy, progress=progress),
         scenario,
@@ -50,7 +50,7 @@ def curves_tab(view: View) -> None:
     )
     pair = view.model.surface
     if pair and best.cost_rate > 0 and set(pair) <= {curve.decision for curve in curves}:
-        grid = remembered(
+        grid = cached(
             "Drawing the contour",
             lambda progress: cost_surface(scenario, best.policy, *pair, progress=progress),
             scenario,
@@ -94,7 +94,7 @@ def table_tab(view: View) -> None:
 
 def tradeoff_tab(view: View) -> None:
     """What a longer time between failures costs."""
-    rows = remembered(
+    rows = cached(
         "Raising the MTBOF target",
         lambda progress: tradeoff(view.scenario, 8, progress=progress),
         view.scenario,
@@ -128,7 +128,7 @@ def simulation_tab(view: View) -> None:
     events = view.model.events_per_cycle(scenario.parameters, exact.policy)
     if events * cycles > MAX_SIMULATED_EVENTS:
         raise InputError(f"at about {events:,.0f} events a cycle, that is too many cycles")
-    played = remembered(
+    played = cached(
         "Simulating",
         lambda progress: simulate(scenario, cycles, seed, progress=progress),
         scenario,
