@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from policies.models import MODELS
+from policies.models.guides import GUIDES
 from policies.web import frame
 from policies.web.draft import follow_link
 from policies.web.views.home import show_stages
@@ -22,12 +22,14 @@ st.markdown(
 )
 
 st.subheader("Which is your situation?", anchor=False)
-models = list(MODELS.values())
-for first in range(0, len(models), 3):
-    for column, model in zip(st.columns(3, border=True), models[first : first + 3], strict=False):
+guides = list(GUIDES.items())
+for first in range(0, len(guides), 3):
+    for column, (name, guide) in zip(
+        st.columns(3, border=True), guides[first : first + 3], strict=False
+    ):
         with column:
-            st.markdown(model.situation)
-            frame.link(model.name, f"**{model.title}**", ":material/arrow_forward:")
+            st.markdown(guide.situation)
+            frame.link(name, f"**{guide.title}**", ":material/arrow_forward:")
 
 st.subheader("Or start from what you have", anchor=False)
 uses = {

@@ -13,7 +13,11 @@ from policies.core.progress import Progress, silent
 from policies.core.results import Result
 from policies.core.schema import check_whole
 from policies.scenario import Scenario, Source, load, model_of, units_of
-from policies.scenario.engine import MAX_EVENTS_PER_CYCLE, evaluate
+from policies.scenario.engine import (
+    MAX_EVENTS_PER_CYCLE,
+    evaluate,
+    events_per_cycle,
+)
 
 MAX_YEARS = 50
 MAX_ASSETS = 1_000_000
@@ -139,7 +143,7 @@ def _histories(
 ) -> Array:
     """The four quantities, by history and year."""
     model, cycle = model_of(scenario), evaluate(scenario).cycle_length
-    events = model.events_per_cycle(scenario.parameters, scenario.policy)
+    events = events_per_cycle(scenario)
     cycles = years * year / cycle + (14 if mixed else 1)
     count = min(int(_EVENTS / (events * cycles)), _HISTORIES[1])
     if events > MAX_EVENTS_PER_CYCLE or count < _HISTORIES[0] / 10:
@@ -152,12 +156,12 @@ def _histories(
     books = np.zeros((4, count, years))
     # A random head start of several cycles leaves each asset at a typical point in its cycle.
     starts = -cycle * rng.uniform(4, 14, count) if mixed else np.zeros(count)
-    clocks = np.tile(starts, (len(model.streams), 1))
+    clocks = np.tile(starts, (len(model.parameters.streams), 1))
     batch = int(np.clip(_BATCH_EVENTS / events, 2_000, 100_000))
     while len(going := np.flatnonzero((clocks <= years * year).any(axis=0))[:batch]):
         progress(float(np.clip((clocks - starts) / (years * year - starts), 0, 1).mean()))
         each = int(np.clip(batch // len(going), 1, math.ceil(cycles)))
-        ledgers = [Ledger(each * len(going), dated=True) for _ in model.streams]
+        ledgers = [Ledger(each * len(going), dated=True) for _ in model.parameters.streams]
         model.simulate(scenario.parameters, scenario.policy, ledgers, rng)
         for clock, ledger in zip(clocks, ledgers, strict=True):
             ends = clock[going, None] + ledger.length.reshape(-1, each).cumsum(axis=1)

@@ -24,10 +24,10 @@ MEASURES = {
 def result_row(scenario: Scenario, result: Evaluation[Any]) -> Row:
     """A result's decisions, cost-rate, MTBOF and particular figures."""
     model = model_of(scenario)
-    decisions = model.summary(scenario.parameters, result.policy)
+    decisions = result.policy.summary(scenario.parameters)
     covered = {name.partition(".")[0] for name in decisions}
     return {
-        **dict.fromkeys(model.decisions(scenario.parameters)),
+        **dict.fromkeys(model.policy.decisions(scenario.parameters)),
         **decisions,
         **{key: value for key, value in result.policy.to_dict().items() if key not in covered},
         "cost_rate": result.cost_rate,

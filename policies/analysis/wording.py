@@ -8,7 +8,7 @@ from policies.analysis.rows import MEASURES, Row
 from policies.core.laws import Fixed
 from policies.core.results import Evaluation, Optimum
 from policies.core.schema import About
-from policies.scenario import Scenario, model_of, parameter_paths, units_of
+from policies.scenario import Scenario, guide_of, model_of, parameter_paths, units_of
 from policies.tables.export import Rows
 
 RECOMMENDED = "Recommended"
@@ -26,8 +26,8 @@ def glossary(scenario: Scenario) -> dict[str, About]:
     return {
         **{path: about for path, (about, _) in parameter_paths(scenario).items()},
         **{name: model.policy.about(name) for name in model.policy.model_fields},
-        **model.decisions(scenario.parameters),
-        **model.details,
+        **model.policy.decisions(scenario.parameters),
+        **guide_of(scenario).details,
         **MEASURES,
     }
 
@@ -50,7 +50,7 @@ def advice(scenario: Scenario, result: Evaluation[Any]) -> str:
     """A result's policy as an instruction, in plain text."""
     exact = any(isinstance(value, Fixed) and value.value for _, value in scenario.parameters)
     units = replace(units_of(scenario), round_down=exact)
-    return model_of(scenario).advice(scenario.parameters, result.policy, units)
+    return guide_of(scenario).advice(scenario.parameters, result.policy, units)
 
 
 def remarks(scenario: Scenario, best: Optimum[Any]) -> list[str]:

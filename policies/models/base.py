@@ -1,69 +1,29 @@
-"""The operations that every policy offers, so that nothing above `models` asks which one it has."""
+"""The mathematics that every policy offers, so that nothing above `models` asks which one it has.
+
+What a person reads about a policy is in `guidance`.
+"""
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
 from policies.core.errors import InputError
-from policies.core.laws import Array
 from policies.core.ledger import Ledger
 from policies.core.limits import Limits
-from policies.core.progress import Progress, silent
 from policies.core.results import Evaluation, Optimum
 from policies.core.schema import About, Struct, parse
-from policies.core.units import Units
-
-P = TypeVar("P", bound=Struct)
-D = TypeVar("D", bound=Struct)
 
 RUN_TO_FAILURE = "Run to failure"
 PERIODIC = "Periodic inspection"
+AGE_REPLACEMENT = "Age replacement"
 
 
-@dataclass(frozen=True)
-class Mark:
-    """Something on a policy's timeline: an event at `start`, or a period up to `end`."""
+class Parameters(Struct):
+    """The asset and its costs."""
 
-    label: str
-    start: float
-    end: float | None = None
-    lane: str = ""
-    colour: int | None = None
-    """A position in the palette, for an event that has its colour from other charts."""
-
-
-class Model(ABC, Generic[P, D]):
-    """One kind of policy. `P` holds its parameters and `D` its decisions."""
-
-    name: ClassVar[str]
-    """The scenario's `model`."""
-    title: ClassVar[str]
-    situation: ClassVar[str]
-    """When a manager would choose it, in one sentence."""
-    source: ClassVar[str]
-    """The key of the work it comes from, in `sources.SOURCES`."""
-    explanation: ClassVar[str]
-    """Assumptions and formulas, as Markdown."""
-    assumptions: ClassVar[str]
-    """What a manager should check against their own asset, in plain text."""
-    presets: ClassVar[Mapping[str, Mapping[str, Any]]]
-    """Scenarios by name, without `format`, `model` and `name`. The paper's base case is first."""
-    details: ClassVar[Mapping[str, About]] = {}
-    """Descriptions of the entries in an evaluation's `details`."""
-    surface: ClassVar[tuple[str, str] | None] = None
-    """Two decisions that are worth a contour chart."""
-    streams: ClassVar[tuple[str, ...]] = ("cost_rate",)
-    """A name for the cost-rate of each component that is renewed on its own.
-
-    The first is the one whose failures make the MTBOF.
-    """
-    methods: ClassVar[Mapping[str, str]] = {}
-    """Where there is a choice of optimiser: each one's name and description, the default first."""
-    time_axis: ClassVar[str] = "Age since the last replacement"
     subject: ClassVar[str] = "one component that is inspected"
     """What the costs cover. Only policies with the same subject can be compared."""
     effects: ClassVar[Mapping[str, str]] = {}
@@ -71,106 +31,83 @@ class Model(ABC, Generic[P, D]):
 
     Unless such a fact is 0, a model that has the second but ignores the first is not compared.
     """
+    streams: ClassVar[tuple[str, ...]] = ("cost_rate",)
+    """A name for the cost-rate of each component that is renewed on its own.
+
+    The first is the one whose failures make the MTBOF.
+    """
+
+    def operable(self) -> tuple[Self, list[str]]:
+        """The nearest parameters that could be worked to in practice, and what was changed."""
+        return self, []
+
+
+class Policy(Struct):
+    """The decisions."""
+
     gap_limit: ClassVar[str | None] = None
     """The decision whose upper bound means "never go longer than this without a look"."""
 
-    parameters: type[P]
-    policy: type[D]
+    @classmethod
+    def decisions(cls, parameters: Any) -> dict[str, About]:
+        """The numbers that sum a policy up. These can be bounded, swept and charted."""
+        return {name: cls.about(name) for name in cls.model_fields}
 
-    @abstractmethod
-    def evaluate(self, parameters: P, policy: D) -> Evaluation[D]:
-        """The long-run performance of a policy."""
-
-    @abstractmethod
-    def optimize(self, parameters: P, limits: Limits) -> Optimum[D]:
-        """The cheapest policy within the limits."""
-
-    @abstractmethod
-    def simulate(
-        self, parameters: P, policy: D, ledgers: Sequence[Ledger], rng: np.random.Generator
-    ) -> None:
-        """Play out every cycle of one ledger per stream, sharing no formula with `evaluate`."""
-
-    @abstractmethod
-    def comparators(self, parameters: P) -> dict[str, Evaluation[D]]:
-        """The best of each simpler kind of policy, by name, free of bounds and targets."""
-
-    @abstractmethod
-    def advice(self, parameters: P, policy: D, units: Units) -> str:
-        """The policy as an instruction to a manager, in plain text."""
-
-    @abstractmethod
-    def timeline(self, parameters: P, policy: D) -> list[Mark]:
-        """What happens when."""
-
-    def optimize_by(self, parameters: P, limits: Limits, method: str, seed: int) -> Optimum[D]:
-        """`optimize`, by one of `methods`."""
-        return self.optimize(parameters, limits)
-
-    def by_count(
-        self, parameters: P, limits: Limits, best: D, progress: Progress = silent
-    ) -> list[Evaluation[D]]:
-        """Where `inspections` is a decision: the cheapest policy for each of a range of counts."""
-        return []
-
-    def check(self, parameters: P, policy: D) -> None:
-        """Raise `InputError` if the policy does not fit the parameters."""
-
-    def operable(self, parameters: P) -> tuple[P, list[str]]:
-        """The nearest parameters that could be worked to in practice, and what was changed."""
-        return parameters, []
-
-    def longest_gap(self, policy: D) -> float:
-        """The longest that a component can go with neither an inspection nor a replacement."""
-        return math.inf
-
-    def gap_bounds(self, limit: float) -> list[dict[str, tuple[float, float]]]:
+    @classmethod
+    def gap_bounds(cls, limit: float) -> list[dict[str, tuple[float, float]]]:
         """With no `gap_limit`: sets of bounds in which to seek a `longest_gap` within a limit."""
         return [{}]
 
-    def due(self, policy: D, installed: float | None, seen: float) -> dict[str, float]:
+    def summary(self, parameters: Any) -> dict[str, float]:
+        """The values of `decisions`, leaving out any that this policy does not use."""
+        values = {name: getattr(self, name) for name in self.decisions(parameters)}
+        return {name: value for name, value in values.items() if value is not None}
+
+    def moved(self, parameters: Any, changes: Mapping[str, float]) -> Self:
+        """The policy with some decisions changed. Raises `InputError` if there is none such."""
+        return parse(type(self), {**self.to_dict(), **changes})
+
+    def check(self, parameters: Any) -> None:
+        """Raise `InputError` if the policy does not fit the parameters."""
+
+    def longest_gap(self) -> float:
+        """The longest that a component can go with neither an inspection nor a replacement."""
+        return math.inf
+
+    def due(self, installed: float | None, seen: float) -> dict[str, float]:
         """When each next action falls due, by name, on the clock of the two arguments.
 
         `seen` is the last inspection, or the installation if that is later.
         """
         return {}
 
-    def decisions(self, parameters: P) -> dict[str, About]:
-        """The numbers that sum a policy up. These can be bounded, swept and charted."""
-        return {name: self.policy.about(name) for name in self.policy.model_fields}
 
-    def summary(self, parameters: P, policy: D) -> dict[str, float]:
-        """The values of `decisions`, leaving out any that this policy does not use."""
-        values = {name: getattr(policy, name) for name in self.decisions(parameters)}
-        return {name: value for name, value in values.items() if value is not None}
+P = TypeVar("P", bound=Parameters)
+D = TypeVar("D", bound=Policy)
 
-    def move(self, parameters: P, policy: D, changes: Mapping[str, float]) -> D:
-        """The policy with some decisions changed. Raises `InputError` if there is none such."""
-        return parse(self.policy, {**policy.to_dict(), **changes})
 
-    def span(self, parameters: P, policy: D, decision: str, points: int) -> Array:
-        """Values of a decision over which to draw the cost. Empty if there is no such curve."""
-        value = self.summary(parameters, policy).get(decision)
-        if value is None:
-            return np.empty(0)
-        if self.decisions(parameters)[decision].unit == "count":
-            top = 2 * value + 6 if math.isfinite(value) else 40
-            return np.unique(np.linspace(0, top, points).round())
-        top = 2.5 * value if 0 < value < math.inf else 2.5 * self.time_scale(parameters)
-        return np.linspace(top / 12, top, points)
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Model(Generic[P, D]):
+    """One kind of policy, under the name that a scenario's `model` key uses."""
 
-    def time_scale(self, parameters: P) -> float:
-        """A typical life."""
-        return 1.0
+    name: str
+    parameters: type[P]
+    policy: type[D]
+    evaluate: Callable[[P, D], Evaluation[D]]
+    """The long-run performance of a policy."""
+    optimize: Callable[[P, Limits], Optimum[D]]
+    """The cheapest policy within the limits."""
+    simulate: Callable[[P, D, Sequence[Ledger], np.random.Generator], None]
+    """Play out every cycle of one ledger per stream, sharing no formula with `evaluate`."""
+    comparators: Callable[[P], dict[str, Evaluation[D]]]
+    """The best of each simpler kind of policy, by name, free of bounds and targets."""
 
-    def quick_cost_rate(self, parameters: P, policy: D) -> float:
-        """The cost-rate, accurate enough for a chart."""
-        return self.evaluate(parameters, policy).cost_rate
-
-    def events_per_cycle(self, parameters: P, policy: D) -> float:
-        """Roughly how much work simulating one cycle is."""
-        result = self.evaluate(parameters, policy)
-        return 1 + result.inspection_rate * result.cycle_length
+    methods: Mapping[str, Callable[[P, Limits, int], Optimum[D]]] = field(default_factory=dict)
+    """Where there is a choice of optimiser: each one by name. It also takes a seed."""
+    rough_cost_rate: Callable[[P, D], float] | None = None
+    """Where `evaluate` is slow: the cost-rate, accurate enough for a chart."""
+    events_per_cycle: Callable[[P, D], float] | None = None
+    """Where it is not the number of inspections: how much work simulating one cycle is."""
 
 
 def with_an_optimum(

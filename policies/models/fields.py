@@ -3,7 +3,8 @@
 from typing import Annotated
 
 from policies.core.laws import AnyLaw, DefectLaw
-from policies.core.schema import About, NonNegative, Struct
+from policies.core.schema import About, NonNegative
+from policies.models.base import Parameters
 
 COSTS = "Costs"
 
@@ -39,7 +40,7 @@ CostFailure = Annotated[
 ]
 
 
-class DelayTime(Struct):
+class DelayTime(Parameters):
     """A component that is good for a time X, then defective for a time H, and then fails."""
 
     defect: Annotated[

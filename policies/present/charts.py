@@ -12,7 +12,7 @@ from policies.analysis.sensitivity.curves import Curve
 from policies.core.laws import Array
 from policies.core.plots import Plot, Series
 from policies.core.units import Units, number
-from policies.models.base import Mark
+from policies.models.guidance import Mark
 from policies.present.escape import in_chart
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Lines also differ in dash.

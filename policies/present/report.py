@@ -10,7 +10,7 @@ from plotly.offline import get_plotlyjs
 from policies.core.units import number
 from policies.present.charts import bar_chart, line_chart, timeline_chart
 from policies.present.study import Study
-from policies.scenario import model_of
+from policies.scenario import guide_of
 
 
 def ranking_chart(study: Study) -> go.Figure:
@@ -25,10 +25,10 @@ def budget_chart(study: Study) -> go.Figure:
 
 def _charts(study: Study) -> dict[str, go.Figure]:
     case = study.comparison.recommended.scenario
-    model, charts = model_of(case), {"ranking": ranking_chart(study)}
-    if marks := model.timeline(case.parameters, case.policy):
-        life = model.time_scale(case.parameters)
-        charts["timeline"] = timeline_chart(marks, model.time_axis, study.units, life)
+    guide, charts = guide_of(case), {"ranking": ranking_chart(study)}
+    if marks := guide.timeline(case.parameters, case.policy):
+        life = guide.time_scale(case.parameters)
+        charts["timeline"] = timeline_chart(marks, guide.time_axis, study.units, life)
     if study.budget:
         charts["budget"] = budget_chart(study)
     return charts

@@ -14,7 +14,7 @@ from policies.core.laws import Law
 from policies.core.plots import Plot, Series
 from policies.core.units import Units, number, percent
 from policies.models.sources import SOURCES
-from policies.scenario import model_of, parameter_paths, units_of
+from policies.scenario import guide_of, model_of, parameter_paths, units_of
 
 
 def _rough(amount: float) -> float:
@@ -201,7 +201,7 @@ class Study:
             for about, value in parameter_paths(case).values():
                 if value is not None:
                     values[units.label(about)] = about.choices.get(value, value)
-        decisions = model_of(scenario).decisions(scenario.parameters)
+        decisions = model_of(scenario).policy.decisions(scenario.parameters)
         for name, (low, high) in scenario.bounds.items():
             values[f"Limits on {units.label(decisions[name])}"] = f"{number(low)} to {number(high)}"
         if scenario.targets.min_mtbof:
@@ -212,13 +212,13 @@ class Study:
 
     def assumptions(self) -> list[str]:
         """What the figures rest on, and where the models come from."""
-        models = dict.fromkeys(model_of(option.scenario) for option in self.comparison.options)
+        guides = dict.fromkeys(guide_of(option.scenario) for option in self.comparison.options)
         return [
             "Costs are long-run averages at constant prices. Any replacement makes the component "
             "as good as new.",
             *self.comparison.notes,
             *(f"In fitting the records: {note}" for note in self.fit_notes),
-            *(f"{m.title}: {m.assumptions} Source: {SOURCES[m.source]}" for m in models),
+            *(f"{g.title}: {g.assumptions} Source: {SOURCES[g.source]}" for g in guides),
         ]
 
     def sheets(self) -> dict[str, list[Row]]:

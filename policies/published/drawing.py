@@ -12,10 +12,10 @@ from policies.analysis.sensitivity.sweeps import optimum_row
 from policies.core.limits import Limits
 from policies.core.plots import Plot, Series
 from policies.core.progress import Progress, part, tracked
-from policies.models.condition.learning import THESIS, train
-from policies.models.condition.plots import learning_plot, path_plots
-from policies.models.teams.guide import Teams
-from policies.models.teams.plots import convergence_plot, plan_plots
+from policies.models.condition.guide import path_plots
+from policies.models.condition.learning import THESIS, learning_plot, train
+from policies.models.teams import search
+from policies.models.teams.guide import convergence_plot, plan_plots
 from policies.scenario import Scenario, engine, units_of
 
 Drawing = Callable[[Scenario, Progress], list[Plot]]
@@ -107,7 +107,7 @@ class Convergence:
     def __call__(self, base: Scenario, progress: Progress) -> list[Plot]:
         names = {"annealing": "Simulated annealing, seed 0", "dynamic": "Dynamic programming"}
         traces = {
-            name: getattr(Teams().run(base.parameters, Limits(), method, 0, progress), self.trace)
+            name: getattr(search.run(base.parameters, Limits(), method, 0, progress), self.trace)
             for method, name in names.items()
         }
         return [convergence_plot(traces, "Cost-rate")]
@@ -124,7 +124,7 @@ class Freezing:
         for index in range(2 * self.seeds):
             seed, off = divmod(index, 2)
             stage = part(progress, index, 2 * self.seeds)
-            run = Teams().run(base.parameters, Limits(), "annealing", seed, stage, freezing=not off)
+            run = search.run(base.parameters, Limits(), "annealing", seed, stage, freezing=not off)
             runs[list(runs)[off]].append(run.best_so_far)
         means = {name: np.mean(traces, axis=0).tolist() for name, traces in runs.items()}
         return [convergence_plot(means, f"Best cost-rate, mean of {self.seeds} seeds")]

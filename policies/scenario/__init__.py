@@ -9,15 +9,16 @@ from policies.scenario.file import (
     load,
     model_of,
     parameter_paths,
-    preset,
     units_of,
 )
+from policies.scenario.presets import guide_of, preset
 
 __all__ = [
     "Scenario",
     "Source",
     "Targets",
     "from_bytes",
+    "guide_of",
     "limits_of",
     "load",
     "model_of",

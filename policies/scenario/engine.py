@@ -37,7 +37,7 @@ def optimize(scenario: Source, *, method: str | None = None, seed: int = 0) -> O
     if method not in model.methods:
         hint = suggest(method, model.methods) if model.methods else "it has only one"
         raise InputError(f"'{method}' is no optimiser of model '{model.name}'; {hint}", "method")
-    return model.optimize_by(scenario.parameters, limits, method, seed)
+    return model.methods[method](scenario.parameters, limits, seed)
 
 
 def comparators(scenario: Source) -> dict[str, Evaluation[Any]]:
@@ -51,7 +51,7 @@ def simulate(
 ) -> Simulation[Any]:
     """Play out the scenario's own `[policy]` over independent replacement cycles."""
     scenario = load(scenario)
-    streams = model_of(scenario).streams
+    streams = model_of(scenario).parameters.streams
     costs = [Ratio() for _ in streams]
     lives, inspections = Ratio(), Ratio()
     for ledgers in played(scenario, cycles, seed, progress=progress):
@@ -84,7 +84,7 @@ def played(
     model, policy = model_of(scenario), own_policy(scenario)
     check_whole("cycles", cycles, 2, MAX_CYCLES)
     check_whole("seed", seed, 0, 2**63)
-    events = model.events_per_cycle(scenario.parameters, policy)
+    events = events_per_cycle(scenario)
     if events > MAX_EVENTS_PER_CYCLE:
         raise InputError(
             f"a cycle holds about {events:,.0f} events, and at most {MAX_EVENTS_PER_CYCLE:,} "
@@ -100,7 +100,7 @@ def played(
     rng = np.random.default_rng(seed)
     batch = min(_BATCH, int(2e7 / events))
     for done in tracked(range(0, cycles, batch), progress):
-        ledgers = [Ledger(min(batch, cycles - done)) for _ in model.streams]
+        ledgers = [Ledger(min(batch, cycles - done)) for _ in model.parameters.streams]
         model.simulate(scenario.parameters, policy, ledgers, rng)
         yield ledgers
 
@@ -111,3 +111,19 @@ def own_policy(scenario: Scenario) -> Any:
         fields = ", ".join(model_of(scenario).policy.model_fields)
         raise InputError(f"the scenario needs a [policy] table, with {fields}", "policy")
     return scenario.policy
+
+
+def rough_cost_rate(scenario: Scenario, policy: Any) -> float:
+    """The cost-rate of any policy for a scenario's asset, accurate enough for a chart."""
+    model = model_of(scenario)
+    if model.rough_cost_rate:
+        return model.rough_cost_rate(scenario.parameters, policy)
+    return model.evaluate(scenario.parameters, policy).cost_rate
+
+
+def events_per_cycle(scenario: Scenario) -> float:
+    """Roughly how much work it is to simulate one cycle of the scenario's own `[policy]`."""
+    if count := model_of(scenario).events_per_cycle:
+        return count(scenario.parameters, own_policy(scenario))
+    result = evaluate(scenario)
+    return 1 + result.inspection_rate * result.cycle_length

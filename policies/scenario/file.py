@@ -171,7 +171,7 @@ def from_bytes(data: bytes) -> Scenario:
 def _misfits(scenario: Scenario) -> Iterator[Problem]:
     """Faults between parts that are each valid alone."""
     model = model_of(scenario)
-    decisions = model.decisions(scenario.parameters)
+    decisions = model.policy.decisions(scenario.parameters)
     for name, (low, high) in scenario.bounds.items():
         where = f"bounds.{name}"
         if name not in decisions:
@@ -184,15 +184,9 @@ def _misfits(scenario: Scenario) -> Iterator[Problem]:
             yield Problem(where, f"there is no whole number from {low:g} to {high:g}")
     if scenario.policy is not None:
         try:
-            model.check(scenario.parameters, scenario.policy)
+            scenario.policy.check(scenario.parameters)
         except InputError as error:
             yield from (Problem(f"policy.{where}", text) for where, text in error.problems)
-
-
-def preset(model: str, name: str | None = None) -> Scenario:
-    """One of a model's ready-made scenarios; the paper's base case if no name is given."""
-    name = name or next(iter(MODELS[model].presets))
-    return load({"model": model, "name": name, **MODELS[model].presets[name]})
 
 
 def model_of(scenario: Scenario) -> Model[Any, Any]:

@@ -7,7 +7,7 @@ runs `app.py`.
 import streamlit as st
 from streamlit.errors import StreamlitAPIException
 
-from policies.models import MODELS
+from policies.models.guides import GUIDES
 
 TOOLS = {
     "estimate": "Estimate",
@@ -44,8 +44,8 @@ def start(title: str, summary: str) -> None:
         link("home", "**Wellkept**", ":material/home:")
         # A key of its own on each page closes the menu when a link in it is followed.
         with st.popover("Policies", type="tertiary", key=f"menu.{title}"):
-            for model in MODELS.values():
-                link(model.name, model.title)
+            for name, guide in GUIDES.items():
+                link(name, guide.title)
         for name, label in TOOLS.items():
             link(name, label)
     st.title(title, anchor=False)

@@ -7,8 +7,9 @@ import pytest
 import policies
 from policies.core.laws import LAWS
 from policies.core.limits import Limits
+from policies.models.teams import search
 from policies.models.teams.cost import PlanCosts, Stops
-from policies.models.teams.guide import Teams
+from policies.models.teams.guide import TeamsGuide
 from policies.models.teams.periodic import _for_gap
 from policies.models.teams.programme import Prices
 from policies.models.teams.refine import LocalSearch
@@ -102,14 +103,14 @@ def test_slopes_match_differences(delay):
 
 def test_annealing_is_seeded_and_never_loses_its_best():
     parameters, short = preset("teams").parameters, Limits({"inspections": (0, 3)})
-    first, again, other = (Teams().run(parameters, short, "annealing", s) for s in (1, 1, 2))
+    first, again, other = (search.run(parameters, short, "annealing", s) for s in (1, 1, 2))
     assert first == again != other
     assert first.best_so_far == sorted(first.best_so_far, reverse=True)
     assert first.optimum.cost_rate == pytest.approx(first.best_so_far[-1])
     assert first.optimum.cost_rate < 0.2152  # Age replacement, as the paper prints it.
 
 
-@pytest.mark.parametrize("method", Teams.methods)
+@pytest.mark.parametrize("method", search.METHODS)
 def test_bounds_and_targets_are_honoured(method):
     limited = bearing(bounds={"inspections": [2, 3], "replace_at": [0, 10]}, min_mtbof=150)
     best = policies.optimize(limited, method=method)
@@ -122,7 +123,7 @@ def test_bounds_and_targets_are_honoured(method):
 def test_more_inspections_never_cost_more_up_to_the_best_count():
     scenario = preset("teams")
     best = policies.optimize(scenario)
-    results = Teams().by_count(scenario.parameters, Limits(), best.policy)
+    results = TeamsGuide().by_count(scenario.parameters, Limits(), best.policy)
     costs = [result.cost_rate for result in results[: len(best.policy.times) + 1]]
     assert all(after <= before * (1 + 2e-5) for before, after in itertools.pairwise(costs))
     capped = policies.optimize(scenario.to_dict() | {"bounds": {"inspections": [0, 7]}})

@@ -8,13 +8,13 @@ from dataclasses import FrozenInstanceError
 import pytest
 
 import policies
-from policies.models import MODELS
+from policies.models.guides import GUIDES
 from policies.scenario import from_bytes, preset
 from policies.scenario.links import from_token, to_token
 from tests.support import ROOT
 
 WELL_HEAD = ROOT / "examples" / "well-head.toml"
-PRESETS = [(model.name, name) for model in MODELS.values() for name in model.presets]
+PRESETS = [(model, name) for model, guide in GUIDES.items() for name in guide.presets]
 
 
 def changed(path, value):

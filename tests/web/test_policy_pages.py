@@ -2,6 +2,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from policies.models import MODELS
+from policies.models.guides import GUIDES
 from policies.scenario import load, preset
 from policies.scenario.links import to_token
 from tests.support import ROOT, build, weibull
@@ -10,7 +11,7 @@ from tests.web.driver import errors, metrics, open_page, open_tab, run, widget
 
 def test_home_leads_to_every_policy():
     text = " ".join(block.value for block in open_page().markdown)
-    assert all(model.situation in text for model in MODELS.values())
+    assert all(guide.situation in text for guide in GUIDES.values())
 
 
 @pytest.mark.parametrize("page", sorted((ROOT / "pages").glob("*.py")), ids=lambda p: p.stem)
@@ -57,7 +58,7 @@ def test_every_tab_draws(name):
 @pytest.mark.parametrize("name", MODELS)
 def test_every_preset_passes_through_the_widgets_unchanged(name):
     app = open_page(name)
-    for choice in MODELS[name].presets:
+    for choice in GUIDES[name].presets:
         app = run(widget(app.selectbox, "Start from").select(choice))
         assert not app.error, choice
         assert load(app.session_state["drafts"][name].data) == preset(name, choice)

@@ -10,6 +10,7 @@ from policies.core.results import Evaluation
 from policies.core.schema import plain
 from policies.models import MODELS
 from policies.models.base import Model
+from policies.models.guides import GUIDES
 from policies.scenario import Scenario, limits_of, load, model_of, units_of
 
 AGE_LIMIT = "replace_at"
@@ -19,13 +20,22 @@ _SLACK = 1 + 1e-6
 def peers(scenario: Scenario) -> list[Model[Any, Any]]:
     """The models whose costs cover the same thing, the scenario's own first."""
     own = model_of(scenario)
-    return [own, *(m for m in MODELS.values() if m.subject == own.subject and m is not own)]
+    return [
+        own,
+        *(
+            m
+            for m in MODELS.values()
+            if m.parameters.subject == own.parameters.subject and m is not own
+        ),
+    ]
 
 
 def open_questions(scenario: Scenario) -> dict[str, Model[Any, Any]]:
     """The parameters that only other policies take, each with the first model that takes it."""
     own, *others = peers(scenario)
-    facts = {name for model in others for name, on in model.effects.items() if on == "defect"}
+    facts = {
+        name for model in others for name, on in model.parameters.effects.items() if on == "defect"
+    }
     questions: dict[str, Model[Any, Any]] = {}
     for model in others:
         for name in model.parameters.model_fields:
@@ -48,7 +58,7 @@ def alternatives(
     own = model_of(scenario)
     for model in dict.fromkeys([own, *MODELS.values()]):
         if reason := _obstacle(scenario, model, known):
-            left_out[model.title] = reason
+            left_out[GUIDES[model.name].title] = reason
             continue
         values = {name: known[name] for name in model.parameters.model_fields if name in known}
         data = {**scenario.to_dict(), "model": model.name, "parameters": values}
@@ -57,7 +67,7 @@ def alternatives(
         except InputError as error:
             problems += error.problems
             continue
-        shared = model.decisions(case.parameters)
+        shared = model.policy.decisions(case.parameters)
         cases.append(
             replace(case, bounds={k: v for k, v in scenario.bounds.items() if k in shared})
         )
@@ -68,12 +78,13 @@ def alternatives(
 
 def _obstacle(scenario: Scenario, model: Model[Any, Any], known: Mapping[str, Any]) -> str:
     own, fields = model_of(scenario), model.parameters.model_fields
-    if model.subject != own.subject:
-        return f"It is for {model.subject}; this scenario is about {own.subject}."
+    theirs, ours = model.parameters.subject, own.parameters.subject
+    if theirs != ours:
+        return f"It is for {theirs}; this scenario is about {ours}."
     ignored = [
         other.parameters.about(name).label
         for other in peers(scenario)
-        for name, acts_on in other.effects.items()
+        for name, acts_on in other.parameters.effects.items()
         if known.get(name) and acts_on in fields and name not in fields
     ]
     if ignored:
@@ -103,24 +114,26 @@ class Requirements:
     @property
     def gap(self) -> float:
         """The longest time allowed with neither an inspection nor a replacement."""
-        return limits_of(self.scenario).range(model_of(self.scenario).gap_limit or "")[1]
+        return limits_of(self.scenario).range(model_of(self.scenario).policy.gap_limit or "")[1]
 
     def searches(self, case: Scenario) -> list[Scenario]:
         """The case with each set of bounds under which its model could keep to the gap."""
         model = model_of(case)
-        if self.gap == math.inf or model.gap_limit:
+        if self.gap == math.inf or model.policy.gap_limit:
             return [case]
-        return [replace(case, bounds={**case.bounds, **b}) for b in model.gap_bounds(self.gap)]
+        return [
+            replace(case, bounds={**case.bounds, **b}) for b in model.policy.gap_bounds(self.gap)
+        ]
 
     def breach(self, case: Scenario, result: Evaluation[Any]) -> str:
         """Which limit a policy breaks, in words; empty if none."""
         model, units, limits = model_of(case), units_of(case), limits_of(self.scenario)
         if result.mtbof * _SLACK < limits.min_mtbof:
             return f"fails more often than once in {units.duration(limits.min_mtbof)}"
-        if model.longest_gap(result.policy) > self.gap * _SLACK:
+        if result.policy.longest_gap() > self.gap * _SLACK:
             return f"can go longer than {units.duration(self.gap)} without an inspection"
-        decisions = model.decisions(case.parameters)
-        for name, value in model.summary(case.parameters, result.policy).items():
+        decisions = model.policy.decisions(case.parameters)
+        for name, value in result.policy.summary(case.parameters).items():
             low, high = limits.range(name)
             if not low - 1e-6 * abs(min(low, 1e300)) <= value <= high + 1e-6 * abs(high):
                 return f"is outside your limits on “{decisions[name].label}”"

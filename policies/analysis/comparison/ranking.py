@@ -11,7 +11,7 @@ from policies.analysis.wording import TODAY, advice
 from policies.core.errors import InputError
 from policies.core.progress import Progress, silent, tracked
 from policies.core.results import Evaluation, Result
-from policies.scenario import Scenario, Source, load, model_of, units_of
+from policies.scenario import Scenario, Source, guide_of, load, model_of, units_of
 from policies.scenario.engine import comparators, evaluate, optimize
 
 
@@ -81,7 +81,7 @@ def compare(
         gap = units_of(scenario).duration(rules.gap)
         notes.append(f"Your limit is read as an inspection or a replacement at least every {gap}.")
     for index, case in enumerate(cases):
-        parameters, changes = model_of(case).operable(case.parameters)
+        parameters, changes = case.parameters.operable()
         cases[index] = replace(case, parameters=parameters)
         notes += changes
 
@@ -93,10 +93,10 @@ def compare(
     failures = []
     for case in tracked(cases, progress):
         try:
-            found[model_of(case).title] = case, best_within(rules, case)
+            found[guide_of(case).title] = case, best_within(rules, case)
         except InputError as error:
             failures.append(error)
-            left_out[model_of(case).title] = f"It has no optimum: {error.problems[0].message}."
+            left_out[guide_of(case).title] = f"It has no optimum: {error.problems[0].message}."
         for name, other in comparators(case).items():
             simpler.setdefault(name, (case, other))
     if len(failures) == len(cases):

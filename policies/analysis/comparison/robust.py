@@ -13,6 +13,7 @@ from policies.core.errors import InputError
 from policies.core.progress import Progress, part, tracked
 from policies.core.results import Evaluation
 from policies.scenario import Scenario, model_of
+from policies.scenario.engine import rough_cost_rate
 
 _SEEN = 24
 _STARTS = (0.5, 0.7)
@@ -31,7 +32,7 @@ def robust_policy(
     few = [worlds[int((i + 0.5) * len(worlds) / _SEEN)] for i in range(_SEEN)]
 
     def mean_cost(policy: Any) -> float:
-        return float(np.mean([model.quick_cost_rate(world.parameters, policy) for world in few]))
+        return float(np.mean([rough_cost_rate(world, policy) for world in few]))
 
     # Whole plans are redrawn only by the optimiser, so it supplies some starts of its own.
     for share in tracked(_STARTS, part(progress, 0, 2)):
@@ -41,20 +42,18 @@ def robust_policy(
             if not rules.breach(scenario, trial) and mean_cost(start) < mean_cost(best.policy):
                 best = trial
 
-    lowest, decisions = mean_cost(best.policy), model.decisions(parameters)
+    lowest, decisions = mean_cost(best.policy), model.policy.decisions(parameters)
     moves = [(name, step**sign) for step in _STEPS for name in decisions for sign in (1, -1)]
     for name, factor in tracked(moves, part(progress, 1, 2)):
         for _ in range(8):
-            value = model.summary(parameters, best.policy).get(name, 0)
+            value = best.policy.summary(parameters).get(name, 0)
             if not 0 < value < math.inf:
                 break
             moved = value * factor
             if decisions[name].unit == "count":
                 moved = math.ceil(moved) if factor > 1 else math.floor(moved)
             try:
-                trial = model.evaluate(
-                    parameters, model.move(parameters, best.policy, {name: moved})
-                )
+                trial = model.evaluate(parameters, best.policy.moved(parameters, {name: moved}))
                 if rules.breach(scenario, trial) or (cost := mean_cost(trial.policy)) >= lowest:
                     break
             except InputError:

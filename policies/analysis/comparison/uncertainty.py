@@ -23,8 +23,8 @@ from policies.core.results import Result
 from policies.core.schema import About, check_whole
 from policies.core.units import number
 from policies.fitting.carry import conversion
-from policies.scenario import Scenario, model_of, parameter_paths
-from policies.scenario.engine import evaluate
+from policies.scenario import Scenario, parameter_paths
+from policies.scenario.engine import evaluate, rough_cost_rate
 
 if TYPE_CHECKING:
     from policies.fitting.fit import Fit
@@ -92,10 +92,10 @@ def uncertainty(
     sources: list[str] = []
     laws = _fitted_laws(comparison.scenario, fit, draws, rng, sources)
     values = _ranged(comparison, ranges or {}, fit is not None, draws, rng, sources)
-    worlds: list[Draw] = list(zip(laws, values, strict=True))
+    samples: list[Draw] = list(zip(laws, values, strict=True))
 
     cases = {option.model: replace(option.scenario, policy=None) for option in comparison.options}
-    drawn = {name: [_as_drawn(case, world) for world in worlds] for name, case in cases.items()}
+    drawn = {name: [_as_drawn(case, sample) for sample in samples] for name, case in cases.items()}
     table = floats(
         [
             [_cost(drawn[option.model][draw], option.policy) for option in comparison.options]
@@ -192,8 +192,8 @@ def _ranged(
     return [{path: column[draw] for path, column in columns.items()} for draw in range(draws)]
 
 
-def _as_drawn(case: Scenario, world: Draw) -> Scenario:
-    laws, values = world
+def _as_drawn(case: Scenario, sample: Draw) -> Scenario:
+    laws, values = sample
     case = replace(case, parameters=case.parameters.model_copy(update=laws))
     known = parameter_paths(case)
     own = {path: value for path, value in values.items() if path in known}
@@ -201,12 +201,11 @@ def _as_drawn(case: Scenario, world: Draw) -> Scenario:
 
 
 def _cost(case: Scenario, policy: Any) -> float:
-    model = model_of(case)
     try:
-        model.check(case.parameters, policy)
+        policy.check(case.parameters)
     except InputError as error:
         raise InputError(f"a policy does not fit the whole range: {error}", "ranges") from None
-    return model.quick_cost_rate(case.parameters, policy)
+    return rough_cost_rate(case, policy)
 
 
 def _risk(option: Option, costs: Array, today: Array | None) -> PolicyRisk:

@@ -151,5 +151,5 @@ def _due(scenario: Scenario, asset: Asset, policy: Any) -> dict[str, datetime.da
     horizon = 500 * per_year
     return {
         name: (seen + unit * (time + 1e-9)).date() if time < horizon else None
-        for name, time in model_of(scenario).due(policy, installed, 0.0).items()
+        for name, time in policy.due(installed, 0.0).items()
     }

@@ -38,7 +38,7 @@ def _solve(case: Scenario) -> Solved:
         best = optimize(case)
         if case.policy is not None:
             with suppress(InputError):  # Today's policy may not fit this asset.
-                model.check(case.parameters, case.policy)
+                case.policy.check(case.parameters)
                 today = model.evaluate(case.parameters, case.policy).cost_rate
     except InputError as error:
         return Solved(reason(error))

@@ -10,7 +10,8 @@ import numpy as np
 from policies.core.errors import InputError
 from policies.core.laws import Array, floats
 from policies.core.progress import Progress, silent, tracked
-from policies.scenario import Scenario, model_of
+from policies.scenario import Scenario, guide_of
+from policies.scenario.engine import rough_cost_rate
 
 NEAR = 0.01
 """Policies within this share of the recommended one's cost count as just as good."""
@@ -29,28 +30,26 @@ class Curve:
 
 def cost_at(scenario: Scenario, policy: Any, changes: Mapping[str, float]) -> float:
     """The cost-rate with some decisions changed; NaN where that gives no valid policy."""
-    model = model_of(scenario)
     try:
-        moved = model.move(scenario.parameters, policy, changes)
-        return model.quick_cost_rate(scenario.parameters, moved)
+        moved = policy.moved(scenario.parameters, changes)
+        return rough_cost_rate(scenario, moved)
     except InputError:
         return math.nan
 
 
 def cost_curves(scenario: Scenario, policy: Any, *, progress: Progress = silent) -> list[Curve]:
     """A curve for every decision that has one."""
-    model = model_of(scenario)
     curves = []
-    for decision, own in tracked(model.summary(scenario.parameters, policy).items(), progress):
-        values = model.span(scenario.parameters, policy, decision, 60)
+    for decision, own in tracked(policy.summary(scenario.parameters).items(), progress):
+        values = guide_of(scenario).span(scenario.parameters, policy, decision, 60)
         if not len(values):
             continue
         values = np.unique(np.append(values, own)) if math.isfinite(own) else values
         costs = floats([cost_at(scenario, policy, {decision: value}) for value in values])
         values, costs = values[np.isfinite(costs)], costs[np.isfinite(costs)]
         if len(values) > 1:
-            ceiling = (1 + NEAR) * model.quick_cost_rate(scenario.parameters, policy)
-            whole = model.decisions(scenario.parameters)[decision].unit == "count"
+            ceiling = (1 + NEAR) * rough_cost_rate(scenario, policy)
+            whole = policy.decisions(scenario.parameters)[decision].unit == "count"
             curves.append(Curve(decision, values, costs, _near(values, costs, own, ceiling, whole)))
     return curves
 
@@ -78,8 +77,9 @@ def cost_surface(
     scenario: Scenario, policy: Any, across: str, up: str, *, progress: Progress = silent
 ) -> tuple[Array, Array, Array]:
     """The values of two decisions, and the cost-rate with a row for each value of the second."""
-    model = model_of(scenario)
-    xs, ys = (model.span(scenario.parameters, policy, name, 24) for name in (across, up))
+    xs, ys = (
+        guide_of(scenario).span(scenario.parameters, policy, name, 24) for name in (across, up)
+    )
     costs = [
         [cost_at(scenario, policy, {across: x, up: y}) for x in xs] for y in tracked(ys, progress)
     ]

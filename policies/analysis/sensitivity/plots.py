@@ -11,7 +11,7 @@ from policies.core.errors import InputError
 from policies.core.plots import Plot, Series
 from policies.core.progress import Progress, silent, tracked
 from policies.core.units import number
-from policies.scenario import Scenario, limits_of, model_of, units_of
+from policies.scenario import Scenario, guide_of, limits_of, model_of, units_of
 from policies.tables.export import Rows
 
 
@@ -28,7 +28,12 @@ def sweep_plots(
     """
     model, known, units = model_of(scenario), glossary(scenario), units_of(scenario)
     present = dict.fromkeys(key for row in rows for key in row)
-    usual = ["cost_rate", "mtbof", *model.decisions(scenario.parameters), *model.details]
+    usual = [
+        "cost_rate",
+        "mtbof",
+        *model.policy.decisions(scenario.parameters),
+        *guide_of(scenario).details,
+    ]
     groups: dict[str, Rows] = {"": rows}
     if family:
         groups = {
@@ -77,7 +82,7 @@ def count_plots(
             costs = {}
             for value in np.linspace(*ends, 80).tolist():
                 with suppress(InputError):
-                    if model.move(p, policy, {decision: value}).inspections == count:
+                    if policy.moved(p, {decision: value}).inspections == count:
                         costs[value] = cost_at(scenario, policy, {decision: value})
             series[decision].append(Series(f"K = {count}", list(costs), list(costs.values())))
     cost = units.label(known["cost_rate"])

@@ -1,7 +1,17 @@
-"""Stopping a pump on its sensor readings, from aribisala-2023, chapter 3.
+"""Stopping a pump on its sensor readings. `cost.py` states the model."""
 
-Each indicator moves, per step, by an independent variance-gamma increment with drift θ, volatility
-σ and variance rate ν. It is degrading above its warning level and failed above its failure level;
-the pump is as bad as its worst indicator. At each step the readings are seen, the pump is stopped
-and renewed or not, and then it runs, at an energy cost that depends on the readings just seen.
-"""
+from policies.models.base import Model
+from policies.models.condition import cost, search, simulate
+from policies.models.condition.spec import ConditionParameters, StopLevels
+
+MODEL = Model(
+    name="condition",
+    parameters=ConditionParameters,
+    policy=StopLevels,
+    evaluate=cost.evaluate,
+    optimize=search.optimize,
+    simulate=simulate.simulate,
+    comparators=search.comparators,
+    rough_cost_rate=search.on_search_paths,
+    events_per_cycle=simulate.events_per_cycle,
+)

@@ -1,4 +1,11 @@
-"""The evaluator: when each indicator, on its own, first passes each of some levels.
+"""Stopping a pump on its sensor readings, from aribisala-2023, chapter 3.
+
+Each indicator moves, per step, by an independent variance-gamma increment with drift θ, volatility
+σ and variance rate ν. It is degrading above its warning level and failed above its failure level;
+the pump is as bad as its worst indicator. At each step the readings are seen, the pump is stopped
+and renewed or not, and then it runs, at an energy cost that depends on the readings just seen.
+
+The evaluator: when each indicator, on its own, first passes each of some levels.
 
 The indicators are independent, so the pump runs on with the product of their chances of not having
 passed. Each indicator's chances are estimated from its own sample of paths, and the product then
@@ -16,13 +23,23 @@ from policies.core.errors import InputError
 from policies.core.laws import Array, floats
 from policies.core.ledger import Index
 from policies.core.progress import pulse
-from policies.models.condition.spec import MAX_STEPS, ConditionParameters, ExcessEnergy, Indicator
+from policies.core.results import Evaluation
+from policies.models.condition.spec import (
+    MAX_STEPS,
+    ConditionParameters,
+    ExcessEnergy,
+    Indicator,
+    StopLevels,
+)
 
 _RISK = 20.0
 """A path is moved many steps at once if its chance of passing a level meanwhile is below e⁻²⁰."""
 _BUDGET = 2.5e7
 """Single moves, over all paths and indicators, that one sample may take."""
 _FEWEST_PATHS = 400
+_SEED, _PATHS, _SAMPLES = 1_000_001, 20_000, 20
+CELLS = 3e6
+"""Levels × steps × indicators that a table of curves may hold, which bounds the memory."""
 
 
 class Curves(NamedTuple):
@@ -173,3 +190,28 @@ class _Walk:
         clock = rng.standard_gamma(steps / item.variance_rate) * item.variance_rate
         noise = item.volatility * np.sqrt(clock) * rng.standard_normal(len(steps))
         return floats(item.drift * clock + noise)
+
+
+def evaluate(p: ConditionParameters, policy: StopLevels) -> Evaluation[StopLevels]:
+    """The performance of stop levels. The error comes from the spread over separate samples."""
+    curves = [_judged(p, position, level) for position, level in enumerate(policy.stop_above)]
+    cycle = combined([Curves(*(table.mean(axis=0) for table in own)) for own in curves])
+    spread = combined(curves).rates(p)[0]
+    length, failed = float(cycle.length), float(cycle.failed)
+    breakdown = {cause: float(cost) / length for cause, cost in cycle.costs(p).items()}
+    return Evaluation(
+        policy=policy,
+        cost_rate=sum(breakdown.values()),
+        mtbof=length / failed if failed else math.inf,
+        cycle_length=length,
+        inspection_rate=0.0,
+        breakdown=breakdown,
+        outcomes={"stopped_in_time": 1 - failed, "failure": failed},
+        standard_error=float(spread.std(ddof=1) / math.sqrt(len(spread))),
+    )
+
+
+def _judged(p: ConditionParameters, position: int, level: float) -> Curves:
+    samples = int(np.clip(CELLS / last_step(p) / len(p.indicators), 5, _SAMPLES))
+    paths = affordable(p, _PATHS) // samples * samples
+    return sampler(p, position).curves(floats([level]), paths, _SEED, samples)

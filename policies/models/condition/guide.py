@@ -1,40 +1,26 @@
-"""The `condition` model."""
+"""What a person reads about `condition`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
 
-from policies.core.errors import InputError
-from policies.core.laws import Array, floats
-from policies.core.ledger import Ledger
-from policies.core.limits import Limits
-from policies.core.results import Evaluation, Optimum, as_optimum
-from policies.core.schema import About
+from policies.core.laws import Array
+from policies.core.plots import Plot, Series
 from policies.core.units import Units, number
-from policies.models.base import RUN_TO_FAILURE, Mark, Model
-from policies.models.condition.cost import affordable, moves
-from policies.models.condition.search import best_levels, judge, level_name, on_search_paths
-from policies.models.condition.simulate import levels_rule, play
-from policies.models.condition.spec import FIRST_WARNING, ConditionParameters, Indicator, StopLevels
+from policies.models.condition.simulate import sample_paths
+from policies.models.condition.spec import ConditionParameters, Indicator, StopLevels
+from policies.models.guidance import Guide, Mark
 
 
 def _indicators(*rows: tuple[Any, ...]) -> list[dict[str, Any]]:
     return [dict(zip(Indicator.model_fields, row, strict=True)) for row in rows]
 
 
-def _at(p: ConditionParameters, key: str) -> StopLevels:
-    return StopLevels(stop_above=tuple(p.column(key).tolist()))
-
-
-class Condition(Model[ConditionParameters, StopLevels]):
-    name = "condition"
+class ConditionGuide(Guide[ConditionParameters, StopLevels]):
     title = "Condition monitoring"
     situation = "Sensors show the wear as it builds up, and you decide when to stop the pump."
     source = "aribisala-2023"
-    parameters = ConditionParameters
-    policy = StopLevels
-    subject = "a pump that sensors watch"
     time_axis = "Average time since renewal"
     assumptions = (
         "The indicators drift independently of each other, readings are exact, and a stop takes "
@@ -89,63 +75,6 @@ wait longer.
         },
     }
 
-    def check(self, parameters: ConditionParameters, policy: StopLevels) -> None:
-        if len(policy.stop_above) != len(parameters.indicators):
-            raise InputError(
-                f"needs one level for each of the {len(parameters.indicators)} indicators, "
-                f"but has {len(policy.stop_above)}",
-                "stop_above",
-            )
-        pairs = zip(parameters.indicators, policy.stop_above, strict=True)
-        for row, (item, level) in enumerate(pairs, 1):
-            if not item.warning <= level <= item.failure:
-                raise InputError(
-                    f"the level for '{item.name}' must lie between its warning, {item.warning:g}, "
-                    f"and its failure, {item.failure:g} (got {level:g})",
-                    f"stop_above.{row}",
-                )
-
-    def evaluate(
-        self, parameters: ConditionParameters, policy: StopLevels
-    ) -> Evaluation[StopLevels]:
-        return judge(parameters, policy)
-
-    def quick_cost_rate(self, parameters: ConditionParameters, policy: StopLevels) -> float:
-        return on_search_paths(parameters, policy)
-
-    def optimize(self, parameters: ConditionParameters, limits: Limits) -> Optimum[StopLevels]:
-        best = best_levels(parameters, limits)
-        binding = limits.binding(self.summary(parameters, best.policy), best.mtbof)
-        # The levels lie on a grid, so a target that matters is seldom met exactly.
-        if limits.min_mtbof and best != best_levels(parameters, Limits(limits.bounds)):
-            binding = list(dict.fromkeys([*binding, "targets.min_mtbof"]))
-        failures = best.outcomes["failure"] * affordable(parameters, 20_000)
-        rare = ["Few simulated paths failed, so the time between failures is only a rough figure."]
-        return as_optimum(
-            best,
-            method="search over a grid of levels on simulated paths, costed on fresh paths",
-            binding=binding,
-            notes=rare if failures < 30 else [],
-        )
-
-    def simulate(
-        self,
-        parameters: ConditionParameters,
-        policy: StopLevels,
-        ledgers: Sequence[Ledger],
-        rng: np.random.Generator,
-    ) -> None:
-        play(parameters, levels_rule(floats(policy.stop_above)), ledgers[0], rng)
-
-    def events_per_cycle(self, parameters: ConditionParameters, policy: StopLevels) -> float:
-        return 2 * moves(parameters)
-
-    def comparators(self, parameters: ConditionParameters) -> dict[str, Evaluation[StopLevels]]:
-        return {
-            FIRST_WARNING: judge(parameters, _at(parameters, "warning")),
-            RUN_TO_FAILURE: judge(parameters, _at(parameters, "failure")),
-        }
-
     def advice(self, parameters: ConditionParameters, policy: StopLevels, units: Units) -> str:
         limits = [
             f"{item.name} is above {number(level, _digits(item))}"
@@ -166,26 +95,10 @@ wait longer.
             marks.append(Mark("Stop level", stops, None, item.name))
         return marks
 
-    def decisions(self, parameters: ConditionParameters) -> dict[str, About]:
-        help = StopLevels.about("stop_above").help
-        return {
-            level_name(i.name): About(f"Stop above: {i.name}", help) for i in parameters.indicators
-        }
-
-    def summary(self, parameters: ConditionParameters, policy: StopLevels) -> dict[str, float]:
-        return dict(zip(self.decisions(parameters), policy.stop_above, strict=True))
-
-    def move(
-        self, parameters: ConditionParameters, policy: StopLevels, changes: Mapping[str, float]
-    ) -> StopLevels:
-        return StopLevels(
-            stop_above=tuple({**self.summary(parameters, policy), **changes}.values())
-        )
-
     def span(
         self, parameters: ConditionParameters, policy: StopLevels, decision: str, points: int
     ) -> Array:
-        item = parameters.indicators[list(self.decisions(parameters)).index(decision)]
+        item = parameters.indicators[list(policy.decisions(parameters)).index(decision)]
         return np.linspace(item.warning, item.failure, points)
 
 
@@ -193,3 +106,30 @@ def _digits(item: Indicator) -> int:
     """Enough to place a level within a fiftieth of the range from warning to failure."""
     size = max(abs(item.warning), abs(item.failure))
     return max(3, int(np.ceil(np.log10(50 * size / (item.failure - item.warning)))))
+
+
+def path_plots(p: ConditionParameters, policy: StopLevels | None, units: Units) -> list[Plot]:
+    """For each indicator, a few simulated pumps run to failure, against the limits."""
+    steps, paths = sample_paths(p, 6)
+    plots = []
+    for position, item in enumerate(p.indicators):
+        series = [
+            Series("" if pump else "Simulated pumps", steps, paths[:, pump, position], "faint", 0)
+            for pump in range(paths.shape[1])
+        ]
+        limits = {"Warning": (item.warning, 1), "Failure": (item.failure, 5)}
+        if policy:
+            limits["Stop level"] = (policy.stop_above[position], 2)
+        series += [Series(n, steps[[0, -1]], [y, y], "line", c) for n, (y, c) in limits.items()]
+        plots.append(Plot(f"Time since renewal ({units.plural})", item.name, series))
+    return plots
+
+
+def remaining_plot(samples: Mapping[str, Array], units: Units) -> Plot:
+    """The distribution function of each simulated remaining time."""
+    shares = np.linspace(0, 1, 201)
+    series = [
+        Series(name, np.quantile(steps, shares, method="inverted_cdf"), 100 * shares, "steps")
+        for name, steps in samples.items()
+    ]
+    return Plot(f"Time from now ({units.plural})", "Chance that it has happened (%)", series)

@@ -11,6 +11,7 @@ run on until failure. The default settings mend each:
   warning are replayed more often than the many before it.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
 from typing import Annotated
@@ -20,6 +21,7 @@ import numpy as np
 from policies.core.errors import InputError
 from policies.core.laws import Array, floats
 from policies.core.ledger import Index
+from policies.core.plots import Plot, Series
 from policies.core.progress import Progress, silent
 from policies.core.schema import About, Number, Struct, Whole, check_whole, within
 from policies.models.condition.environment import STOP, Pumps, discretised
@@ -226,3 +228,9 @@ def train(
     return Learned(
         states, settings.remember, money * network.activations(inputs)[-1], seen, steps, rewards
     )
+
+
+def learning_plot(runs: Mapping[str, Learned]) -> Plot:
+    """The mean reward as training goes on."""
+    series = [Series(name, run.steps, run.rewards) for name, run in runs.items()]
+    return Plot("Training steps", "Mean reward per step, with exploration and penalties", series)

@@ -1,4 +1,4 @@
-"""Evaluating stop levels with their sampling error, and searching for the best ones.
+"""The search for the best stop levels.
 
 The search and the evaluation draw different paths, so a reported optimum is not flattered by the
 luck that the search fitted.
@@ -10,55 +10,32 @@ from functools import lru_cache
 import numpy as np
 
 from policies.core.errors import InputError
-from policies.core.laws import Array, floats
+from policies.core.laws import Array
 from policies.core.limits import Limits
-from policies.core.results import Evaluation
+from policies.core.results import Evaluation, Optimum, as_optimum
 from policies.core.search import merit
+from policies.models.base import (
+    RUN_TO_FAILURE,
+)
 from policies.models.condition.cost import (
+    CELLS,
     Curves,
     Sampler,
     affordable,
     combined,
+    evaluate,
     last_step,
     sampler,
 )
-from policies.models.condition.spec import MAX_INDICATORS, ConditionParameters, StopLevels
+from policies.models.condition.spec import (
+    FIRST_WARNING,
+    MAX_INDICATORS,
+    ConditionParameters,
+    StopLevels,
+    level_name,
+)
 
-_JUDGING_SEED, _SEARCH_SEED = 1_000_001, 1_000_002
-_PATHS, _SEARCH_PATHS = 20_000, 20_000
-_SAMPLES = 20
-_CELLS = 3e6
-"""Levels × steps × indicators that a table of curves may hold, which bounds the memory."""
-
-
-def level_name(indicator: str) -> str:
-    """The name of one stop level, in bounds and tables."""
-    return f"stop_above.{indicator}"
-
-
-def judge(p: ConditionParameters, policy: StopLevels) -> Evaluation[StopLevels]:
-    """The performance of stop levels. The error comes from the spread over separate samples."""
-    curves = [_judged(p, position, level) for position, level in enumerate(policy.stop_above)]
-    cycle = combined([Curves(*(table.mean(axis=0) for table in own)) for own in curves])
-    spread = combined(curves).rates(p)[0]
-    length, failed = float(cycle.length), float(cycle.failed)
-    breakdown = {cause: float(cost) / length for cause, cost in cycle.costs(p).items()}
-    return Evaluation(
-        policy=policy,
-        cost_rate=sum(breakdown.values()),
-        mtbof=length / failed if failed else math.inf,
-        cycle_length=length,
-        inspection_rate=0.0,
-        breakdown=breakdown,
-        outcomes={"stopped_in_time": 1 - failed, "failure": failed},
-        standard_error=float(spread.std(ddof=1) / math.sqrt(len(spread))),
-    )
-
-
-def _judged(p: ConditionParameters, position: int, level: float) -> Curves:
-    samples = int(np.clip(_CELLS / last_step(p) / len(p.indicators), 5, _SAMPLES))
-    paths = affordable(p, _PATHS) // samples * samples
-    return sampler(p, position).curves(floats([level]), paths, _JUDGING_SEED, samples)
+_SEARCH_SEED, _SEARCH_PATHS = 1_000_002, 20_000
 
 
 Ranges = tuple[tuple[float, float], ...]
@@ -71,7 +48,7 @@ def whole_ranges(p: ConditionParameters) -> Ranges:
 
 def search_table(p: ConditionParameters, ranges: Ranges) -> list[tuple[Array, Curves]]:
     """For each indicator, a grid of levels with their curves."""
-    size = int(np.clip(_CELLS / 5 / last_step(p) / len(ranges), 6, 48))
+    size = int(np.clip(CELLS / 5 / last_step(p) / len(ranges), 6, 48))
     paths = affordable(p, _SEARCH_PATHS)
     return [_grid(sampler(p, i), *ends, size, paths) for i, ends in enumerate(ranges)]
 
@@ -133,7 +110,36 @@ def best_levels(p: ConditionParameters, limits: Limits) -> Evaluation[StopLevels
         starts = ([int(share * (len(levels) - 1)) for levels, _ in table] for share in (0, 0.5, 1))
         _, chosen = min(descend(start, limits.min_mtbof * margin) for start in starts)
         stop_above = tuple(float(levels[i]) for (levels, _), i in zip(table, chosen, strict=True))
-        results.append(judge(p, StopLevels(stop_above=stop_above)))
+        results.append(evaluate(p, StopLevels(stop_above=stop_above)))
         if results[-1].mtbof >= limits.min_mtbof:
             break
     return limits.choose(results)
+
+
+def optimize(parameters: ConditionParameters, limits: Limits) -> Optimum[StopLevels]:
+    """The cheapest stop levels within the limits."""
+    best = best_levels(parameters, limits)
+    binding = limits.binding(best.policy.summary(parameters), best.mtbof)
+    # The levels lie on a grid, so a target that matters is seldom met exactly.
+    if limits.min_mtbof and best != best_levels(parameters, Limits(limits.bounds)):
+        binding = list(dict.fromkeys([*binding, "targets.min_mtbof"]))
+    failures = best.outcomes["failure"] * affordable(parameters, 20_000)
+    rare = ["Few simulated paths failed, so the time between failures is only a rough figure."]
+    return as_optimum(
+        best,
+        method="search over a grid of levels on simulated paths, costed on fresh paths",
+        binding=binding,
+        notes=rare if failures < 30 else [],
+    )
+
+
+def comparators(parameters: ConditionParameters) -> dict[str, Evaluation[StopLevels]]:
+    """Stopping at the first warning, and run to failure."""
+    return {
+        FIRST_WARNING: evaluate(parameters, _at(parameters, "warning")),
+        RUN_TO_FAILURE: evaluate(parameters, _at(parameters, "failure")),
+    }
+
+
+def _at(p: ConditionParameters, key: str) -> StopLevels:
+    return StopLevels(stop_above=tuple(p.column(key).tolist()))

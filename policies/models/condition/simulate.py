@@ -4,7 +4,7 @@ A step is the difference of two gamma variables, which is how the thesis defines
 uses another construction of the same law.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,7 +15,12 @@ from scipy import special
 from policies.core.laws import Array, floats
 from policies.core.ledger import Index, Ledger
 from policies.core.progress import pulse
-from policies.models.condition.spec import MAX_STEPS, ConditionParameters
+from policies.models.condition.cost import moves
+from policies.models.condition.spec import (
+    MAX_STEPS,
+    ConditionParameters,
+    StopLevels,
+)
 
 Flags = NDArray[np.bool_]
 
@@ -74,6 +79,21 @@ class Wear:
             dear = reading > p.indicators[driver].warning
             cost[dear] = p.excess_energy.scale * np.exp(p.excess_energy.growth * reading[dear])
         return cost
+
+
+def simulate(
+    parameters: ConditionParameters,
+    policy: StopLevels,
+    ledgers: Sequence[Ledger],
+    rng: np.random.Generator,
+) -> None:
+    """Play out every cycle of the ledger."""
+    play(parameters, levels_rule(floats(policy.stop_above)), ledgers[0], rng)
+
+
+def events_per_cycle(parameters: ConditionParameters, policy: StopLevels) -> float:
+    """The random draws that one cycle takes, roughly."""
+    return 2 * moves(parameters)
 
 
 def play(

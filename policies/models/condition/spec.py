@@ -1,6 +1,7 @@
 """The indicators, the costs, and a stop level for each indicator."""
 
 import math
+from collections.abc import Mapping
 from typing import Annotated, Self
 
 import numpy as np
@@ -17,6 +18,10 @@ from policies.core.schema import (
     Struct,
     distinct_names,
     within,
+)
+from policies.models.base import (
+    Parameters,
+    Policy,
 )
 from policies.models.fields import COSTS, CostFailure, CostPreventive
 
@@ -78,7 +83,9 @@ class ExcessEnergy(Struct):
     growth: Annotated[Finite, About("Energy growth", "Per unit of the reading.")]
 
 
-class ConditionParameters(Struct):
+class ConditionParameters(Parameters):
+    subject = "a pump that sensors watch"
+
     indicators: Annotated[
         tuple[Indicator, ...],
         Field(min_length=1, max_length=MAX_INDICATORS),
@@ -163,7 +170,7 @@ class ConditionParameters(Struct):
         return self.model_copy(update={"indicators": rows})
 
 
-class StopLevels(Struct):
+class StopLevels(Policy):
     """Stop as soon as any indicator is above its level."""
 
     stop_above: Annotated[
@@ -171,3 +178,37 @@ class StopLevels(Struct):
         Field(max_length=MAX_INDICATORS),
         About("Stop above", "From the indicator's warning level to its failure level."),
     ]
+
+    @classmethod
+    def decisions(cls, parameters: ConditionParameters) -> dict[str, About]:
+        help = cls.about("stop_above").help
+        return {
+            level_name(i.name): About(f"Stop above: {i.name}", help) for i in parameters.indicators
+        }
+
+    def summary(self, parameters: ConditionParameters) -> dict[str, float]:
+        return dict(zip(self.decisions(parameters), self.stop_above, strict=True))
+
+    def moved(self, parameters: ConditionParameters, changes: Mapping[str, float]) -> Self:
+        return type(self)(stop_above=tuple({**self.summary(parameters), **changes}.values()))
+
+    def check(self, parameters: ConditionParameters) -> None:
+        if len(self.stop_above) != len(parameters.indicators):
+            raise InputError(
+                f"needs one level for each of the {len(parameters.indicators)} indicators, "
+                f"but has {len(self.stop_above)}",
+                "stop_above",
+            )
+        pairs = zip(parameters.indicators, self.stop_above, strict=True)
+        for row, (item, level) in enumerate(pairs, 1):
+            if not item.warning <= level <= item.failure:
+                raise InputError(
+                    f"the level for '{item.name}' must lie between its warning, {item.warning:g}, "
+                    f"and its failure, {item.failure:g} (got {level:g})",
+                    f"stop_above.{row}",
+                )
+
+
+def level_name(indicator: str) -> str:
+    """The name of one stop level, in bounds and tables."""
+    return f"stop_above.{indicator}"

@@ -1,6 +1,15 @@
-"""Scheduled inspection and age replacement, the {K, Δ, T} policy of rico-2025.
+"""Scheduled inspection and age replacement. `cost.py` states the model."""
 
-K perfect inspections at Δ, 2Δ, …, KΔ ≤ T each cost c_I. Replacement at a found defect or at age T
-costs c_P, and a failure c_F. Shocks arrive at rate μ and make a good component defective. Time
-spent defective costs c_DN per unit after wear, and c_DC after a shock.
-"""
+from policies.models.base import Model
+from policies.models.hybrid import cost, search, simulate
+from policies.models.hybrid.spec import HybridParameters, Schedule
+
+MODEL = Model(
+    name="hybrid",
+    parameters=HybridParameters,
+    policy=Schedule,
+    evaluate=cost.evaluate,
+    optimize=search.optimize,
+    simulate=simulate.simulate,
+    comparators=search.comparators,
+)

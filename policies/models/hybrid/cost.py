@@ -1,4 +1,13 @@
-"""What a periodic schedule costs, with or without stoppages."""
+"""Scheduled inspection and age replacement, the {K, Δ, T} policy of rico-2025.
+
+K perfect inspections at Δ, 2Δ, …, KΔ ≤ T each cost c_I. Replacement at a found defect or at age T
+costs c_P, and a failure c_F. Shocks arrive at rate μ and make a good component defective. Time
+spent defective costs c_DN per unit after wear, and c_DC after a shock.
+
+A defect begins with density g(x) = (f(x) + μ·R_X(x))·exp(−μx), and inspection i finds one with
+probability ∫ g(x)·R_H(iΔ − x) dx over ((i − 1)Δ, iΔ]. `models/schedule.py` takes these integrals.
+The cost-rate is the expected cost of a cycle over its expected length.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +16,7 @@ import numpy as np
 
 from policies.core.laws import Array, floats
 from policies.core.results import Evaluation
-from policies.models.hybrid.spec import Schedule
+from policies.models.hybrid.spec import HybridParameters, Schedule
 from policies.models.schedule import Component, Totals, periodic
 
 
@@ -69,3 +78,19 @@ class CycleCosts:
                 "failure": failed,
             },
         )
+
+
+def cycle_costs(p: HybridParameters) -> CycleCosts:
+    """The component and its prices."""
+    return CycleCosts(
+        Component(p.defect, p.delay, p.shock_rate),
+        p.cost_inspection,
+        p.cost_preventive,
+        p.cost_failure,
+        (p.cost_defective_wear, p.cost_defective_shock),
+    )
+
+
+def evaluate(parameters: HybridParameters, policy: Schedule) -> Evaluation[Schedule]:
+    """The long-run performance of a policy."""
+    return cycle_costs(parameters).evaluate(policy)

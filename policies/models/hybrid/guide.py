@@ -1,40 +1,22 @@
-"""The `hybrid` model, and the descriptions of a periodic schedule that `standby` shares."""
+"""What a person reads about `hybrid`."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
 
-from policies.core.laws import Array
-from policies.core.ledger import Ledger
-from policies.core.limits import Limits, small_saving
+from policies.core.limits import Limits
 from policies.core.progress import Progress, silent, tracked
-from policies.core.results import Evaluation, Optimum, as_optimum
+from policies.core.results import Evaluation
 from policies.core.units import Units
-from policies.models.base import PERIODIC, RUN_TO_FAILURE, Mark, Model, with_an_optimum
-from policies.models.hybrid.cost import CycleCosts
+from policies.models.base import with_an_optimum
+from policies.models.guidance import Guide, Mark
+from policies.models.hybrid.cost import cycle_costs
 from policies.models.hybrid.search import Search
-from policies.models.hybrid.simulate import periodic_visits, play
 from policies.models.hybrid.spec import HybridParameters, Schedule
-from policies.models.schedule import Component
 
 INF = math.inf
-AGE_REPLACEMENT = "Age replacement"
-NOTHING = Schedule(inspections=0, replace_at=INF)
-EARLY = 0.1
-"""An inspection made this share of its gap ahead of time still counts as the scheduled one."""
-
-
-def cycle_costs(p: HybridParameters) -> CycleCosts:
-    """The component and its prices."""
-    return CycleCosts(
-        Component(p.defect, p.delay, p.shock_rate),
-        p.cost_inspection,
-        p.cost_preventive,
-        p.cost_failure,
-        (p.cost_defective_wear, p.cost_defective_shock),
-    )
 
 
 def schedule_advice(policy: Schedule, units: Units) -> str:
@@ -67,28 +49,6 @@ def schedule_marks(policy: Schedule, life: float, lane: str = "") -> list[Mark]:
     return marks
 
 
-def schedule_due(policy: Schedule, installed: float | None, seen: float) -> dict[str, float]:
-    """`Model.due` for a periodic schedule. Without an installation, the age is unknown."""
-    times = {}
-    if policy.inspections and (gap := policy.interval):
-        if installed is None:
-            times["next_inspection"] = seen + gap
-        elif (number := math.floor((seen - installed) / gap + EARLY) + 1) <= policy.inspections:
-            times["next_inspection"] = min(installed + number * gap, seen + gap)
-    if installed is not None:
-        times["replace_by"] = installed + policy.replace_at
-    return times
-
-
-def refitted(policy: Schedule, changes: Mapping[str, float]) -> dict[str, float]:
-    """The decisions after a change, dropping any inspections that no longer precede T."""
-    values = {**policy.to_dict(), **changes}
-    if "interval" in values and values["replace_at"] < INF:
-        room = math.floor(values["replace_at"] / values["interval"] * (1 + 1e-12))
-        values["inspections"] = min(values["inspections"], room)
-    return values
-
-
 def counts_to_show(best: float) -> list[int]:
     """Numbers of inspections, around the best one, for a chart of cost against K."""
     top = max(2 * best, best + 5) if best < INF else 40
@@ -96,17 +56,11 @@ def counts_to_show(best: float) -> list[int]:
     return sorted({int(count) for count in [*counts, 1, best] if count < INF})
 
 
-class Hybrid(Model[HybridParameters, Schedule]):
-    name = "hybrid"
+class HybridGuide(Guide[HybridParameters, Schedule]):
     title = "Scheduled inspection"
     situation = "You can inspect on a schedule, replace at a set age, or both."
     source = "rico-2025"
-    parameters = HybridParameters
-    policy = Schedule
     surface = ("interval", "replace_at")
-    effects: ClassVar[Mapping[str, str]] = dict.fromkeys(
-        ("shock_rate", "cost_defective_wear", "cost_defective_shock"), "defect"
-    )
     assumptions = (
         "An inspection finds every defect, raises no false alarm and takes no time. The schedule "
         "restarts at each replacement. Any shocks come at random."
@@ -174,42 +128,6 @@ $\Delta$ or $T$ on a cost curve leaves no room for all $K$ inspections, the last
         },
     }
 
-    def evaluate(self, parameters: HybridParameters, policy: Schedule) -> Evaluation[Schedule]:
-        return cycle_costs(parameters).evaluate(policy)
-
-    def optimize(self, parameters: HybridParameters, limits: Limits) -> Optimum[Schedule]:
-        accounts = cycle_costs(parameters)
-        best = Search(accounts, limits).best()
-        hopeless = parameters.cost_failure <= parameters.cost_preventive
-        return as_optimum(
-            best,
-            method="scan over K, Δ and T, then a descent in each valley",
-            proven=hopeless and best.policy == NOTHING and not any(accounts.running_costs),
-            binding=limits.binding(best.policy.to_dict(), best.mtbof),
-            notes=small_saving(best.cost_rate, accounts.evaluate(NOTHING).cost_rate),
-        )
-
-    def simulate(
-        self,
-        parameters: HybridParameters,
-        policy: Schedule,
-        ledgers: Sequence[Ledger],
-        rng: np.random.Generator,
-    ) -> None:
-        visits = periodic_visits(policy, parameters.cost_inspection)
-        play(cycle_costs(parameters), visits, policy.replace_at, ledgers[0], rng)
-
-    def comparators(self, parameters: HybridParameters) -> dict[str, Evaluation[Schedule]]:
-        accounts = cycle_costs(parameters)
-        searches = {
-            PERIODIC: Search(accounts, Limits({"inspections": (INF, INF)})).best,
-            AGE_REPLACEMENT: Search(accounts, Limits({"inspections": (0, 0)})).best,
-            RUN_TO_FAILURE: lambda: accounts.evaluate(NOTHING),
-        }
-        if parameters.delay.average == 0:
-            del searches[PERIODIC]
-        return with_an_optimum(searches)
-
     def by_count(
         self,
         parameters: HybridParameters,
@@ -228,31 +146,6 @@ $\Delta$ or $T$ on a cost curve leaves no room for all $K$ inspections, the last
 
     def timeline(self, parameters: HybridParameters, policy: Schedule) -> list[Mark]:
         return schedule_marks(policy, self.time_scale(parameters))
-
-    def longest_gap(self, policy: Schedule) -> float:
-        gap = (policy.interval or 0.0) if policy.inspections else 0.0
-        if policy.inspections == INF:
-            return gap
-        return max(gap, policy.replace_at - policy.inspections * gap)
-
-    def gap_bounds(self, limit: float) -> list[dict[str, tuple[float, float]]]:
-        often = {"interval": (0.0, limit)}
-        return [often, often | {"inspections": (INF, INF)}, {"replace_at": (0.0, limit)}]
-
-    def due(self, policy: Schedule, installed: float | None, seen: float) -> dict[str, float]:
-        return schedule_due(policy, installed, seen)
-
-    def move(
-        self, parameters: HybridParameters, policy: Schedule, changes: Mapping[str, float]
-    ) -> Schedule:
-        return super().move(parameters, policy, refitted(policy, changes))
-
-    def span(
-        self, parameters: HybridParameters, policy: Schedule, decision: str, points: int
-    ) -> Array:
-        if decision == "inspections":
-            return np.empty(0)  # `by_count` draws this one, with Δ and T tuned for each count.
-        return super().span(parameters, policy, decision, points)
 
     def time_scale(self, parameters: HybridParameters) -> float:
         return cycle_costs(parameters).component.mean_life

@@ -15,17 +15,53 @@ import numpy as np
 
 from policies.core.errors import InputError
 from policies.core.laws import Array, Fixed, floats
-from policies.core.limits import NEGLIGIBLE, Limits
-from policies.core.results import Evaluation
+from policies.core.limits import NEGLIGIBLE, Limits, small_saving
+from policies.core.results import Evaluation, Optimum, as_optimum
 from policies.core.search import merit, neighbours, polish, snap, valleys, zoom
-from policies.models.hybrid.cost import CycleCosts
-from policies.models.hybrid.spec import Schedule
+from policies.models.base import (
+    AGE_REPLACEMENT,
+    PERIODIC,
+    RUN_TO_FAILURE,
+    with_an_optimum,
+)
+from policies.models.hybrid.cost import CycleCosts, cycle_costs
+from policies.models.hybrid.spec import HybridParameters, Schedule
 from policies.models.schedule import Totals, age_limit, periodic
 
 INF = math.inf
 _SHORTEST = 1e-9
 """No interval or age is sought below this share of the mean life."""
 _HAZARDS = floats([0.01, 0.1, 0.4, 1, 2.5])
+
+
+NOTHING = Schedule(inspections=0, replace_at=INF)
+
+
+def optimize(parameters: HybridParameters, limits: Limits) -> Optimum[Schedule]:
+    """The cheapest {K, Δ, T} within the limits."""
+    accounts = cycle_costs(parameters)
+    best = Search(accounts, limits).best()
+    hopeless = parameters.cost_failure <= parameters.cost_preventive
+    return as_optimum(
+        best,
+        method="scan over K, Δ and T, then a descent in each valley",
+        proven=hopeless and best.policy == NOTHING and not any(accounts.running_costs),
+        binding=limits.binding(best.policy.to_dict(), best.mtbof),
+        notes=small_saving(best.cost_rate, accounts.evaluate(NOTHING).cost_rate),
+    )
+
+
+def comparators(parameters: HybridParameters) -> dict[str, Evaluation[Schedule]]:
+    """Inspection alone, age replacement and run to failure."""
+    accounts = cycle_costs(parameters)
+    searches = {
+        PERIODIC: Search(accounts, Limits({"inspections": (INF, INF)})).best,
+        AGE_REPLACEMENT: Search(accounts, Limits({"inspections": (0, 0)})).best,
+        RUN_TO_FAILURE: lambda: accounts.evaluate(NOTHING),
+    }
+    if parameters.delay.average == 0:
+        del searches[PERIODIC]
+    return with_an_optimum(searches)
 
 
 class Plan(NamedTuple):

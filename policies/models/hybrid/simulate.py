@@ -1,6 +1,6 @@
 """A list of inspections and an age limit, played out stop by stop."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +8,8 @@ import numpy as np
 from policies.core.laws import TIE
 from policies.core.ledger import Ledger
 from policies.core.progress import pulse
-from policies.models.hybrid.cost import CycleCosts
-from policies.models.hybrid.spec import Schedule
+from policies.models.hybrid.cost import CycleCosts, cycle_costs
+from policies.models.hybrid.spec import HybridParameters, Schedule
 
 
 class Visit(NamedTuple):
@@ -19,6 +19,17 @@ class Visit(NamedTuple):
     cost: float
     false_alarm: float = 0.0
     overlook: float = 0.0
+
+
+def simulate(
+    parameters: HybridParameters,
+    policy: Schedule,
+    ledgers: Sequence[Ledger],
+    rng: np.random.Generator,
+) -> None:
+    """Play out every cycle of the ledger."""
+    visits = periodic_visits(policy, parameters.cost_inspection)
+    play(cycle_costs(parameters), visits, policy.replace_at, ledgers[0], rng)
 
 
 def periodic_visits(policy: Schedule, cost: float) -> Iterator[Visit]:

@@ -1,7 +1,8 @@
 """The parameters and decisions of a {K, Δ, T} policy."""
 
 import math
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import AfterValidator, model_validator
 
@@ -13,15 +14,23 @@ from policies.core.schema import (
     Number,
     Positive,
     PositiveOrNever,
-    Struct,
     within,
+)
+from policies.models.base import (
+    Policy,
 )
 from policies.models.fields import CostFailure, CostInspection, CostPreventive, DelayTime
 
 SHOCKS = "Shocks and running costs"
+EARLY = 0.1
+"""An inspection made this share of its gap ahead of time still counts as the scheduled one."""
 
 
 class HybridParameters(DelayTime):
+    effects: ClassVar[Mapping[str, str]] = dict.fromkeys(
+        ("shock_rate", "cost_defective_wear", "cost_defective_shock"), "defect"
+    )
+
     cost_inspection: CostInspection
     cost_preventive: CostPreventive
     cost_failure: CostFailure
@@ -74,7 +83,7 @@ REPLACE_AT = About(
 )
 
 
-class Schedule(Struct):
+class Schedule(Policy):
     """`inspections` at equal intervals, then replacement at a set age."""
 
     inspections: Annotated[Count, INSPECTIONS]
@@ -101,3 +110,37 @@ class Schedule(Struct):
                 "replace_at",
             )
         return self
+
+    @classmethod
+    def gap_bounds(cls, limit: float) -> list[dict[str, tuple[float, float]]]:
+        often = {"interval": (0.0, limit)}
+        return [often, often | {"inspections": (math.inf, math.inf)}, {"replace_at": (0.0, limit)}]
+
+    def longest_gap(self) -> float:
+        gap = (self.interval or 0.0) if self.inspections else 0.0
+        if self.inspections == math.inf:
+            return gap
+        return max(gap, self.replace_at - self.inspections * gap)
+
+    def due(self, installed: float | None, seen: float) -> dict[str, float]:
+        """Without an installation, the age is unknown."""
+        times = {}
+        if self.inspections and (gap := self.interval):
+            if installed is None:
+                times["next_inspection"] = seen + gap
+            elif (number := math.floor((seen - installed) / gap + EARLY) + 1) <= self.inspections:
+                times["next_inspection"] = min(installed + number * gap, seen + gap)
+        if installed is not None:
+            times["replace_by"] = installed + self.replace_at
+        return times
+
+    def moved(self, parameters: Any, changes: Mapping[str, float]) -> Self:
+        return super().moved(parameters, self._refitted(changes))
+
+    def _refitted(self, changes: Mapping[str, float]) -> dict[str, float]:
+        """The decisions after a change, dropping any inspections that no longer precede T."""
+        values = {**self.to_dict(), **changes}
+        if "interval" in values and values["replace_at"] < math.inf:
+            room = math.floor(values["replace_at"] / values["interval"] * (1 + 1e-12))
+            values["inspections"] = min(values["inspections"], room)
+        return values

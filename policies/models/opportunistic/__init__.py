@@ -1,6 +1,16 @@
-"""Opportunistic inspection, the {S, T} policy of alotaibi-2023.
+"""Opportunistic inspection. `cost.py` states the model."""
 
-Opportunities arrive as a Poisson process of rate λ. One is used, at cost c_O, if at least S has
-passed since the last inspection or replacement; at T without one, an inspection is forced at cost
-c_I. A defect found adds c_P, and a failure costs c_F. Z is the gap between two inspections.
-"""
+from policies.models.base import Model
+from policies.models.opportunistic import cost, search, simulate
+from policies.models.opportunistic.spec import OpportunisticParameters, Window
+
+MODEL = Model(
+    name="opportunistic",
+    parameters=OpportunisticParameters,
+    policy=Window,
+    evaluate=cost.evaluate,
+    optimize=search.optimize,
+    simulate=simulate.simulate,
+    comparators=search.comparators,
+    rough_cost_rate=cost.rough_cost_rate,
+)

@@ -1,20 +1,122 @@
-"""{S, T} when the time to a defect is exponential, so that every inspection is a renewal.
+"""Opportunistic inspection, the {S, T} policy of alotaibi-2023.
 
+Opportunities arrive as a Poisson process of rate λ. One is used, at cost c_O, if at least S has
+passed since the last inspection or replacement; at T without one, an inspection is forced at cost
+c_I. A defect found adds c_P, and a failure costs c_F. Z is the gap between two inspections.
+
+When the time to a defect X is exponential, every inspection is a renewal, and the cost-rate is
+E[cost of one gap] / ∫₀ᵀ P(Z > t)·(R_X(t) + D(t)) dt, with P(Z > t) = exp(−λ(t − S)) from S to T.
 With defect rate a, the probability D(t) of being defective obeys D′ = a(R_H − D). Integrating by
 parts with this turns the paper's double and triple integrals into single ones, for any delay law.
+Any other X needs the renewal equation in `renewal.py`.
 """
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from policies.core.laws import Array, Law, floats
+from policies.core.laws import Array, Exponential, Law, floats
 from policies.core.quadrature import (
-    DECAY_KNOTS,
     decayed,
     defective_by,
     discounted_survival,
-    panels,
 )
-from policies.models.opportunistic.tally import CycleCounts
+from policies.core.results import Evaluation
+from policies.models.opportunistic.renewal import FINE, one_cycle
+from policies.models.opportunistic.spec import OpportunisticParameters, Window
+
+ROUGH = 16
+"""A resolution of the renewal equation that is enough to tell valleys apart."""
+ROUNDING = 1e-13
+"""A share of failures below this is left over from a subtraction, and is taken as none."""
+
+
+class CycleCounts(NamedTuple):
+    """Expectations over a common stretch (a gap or a cycle), with one entry per policy."""
+
+    length: Array
+    clear_at_opportunity: Array
+    clear_when_forced: Array
+    found_at_opportunity: Array
+    found_when_forced: Array
+    defects: Array
+
+    @property
+    def failures(self) -> Array:
+        """Every defect that is not found ends in a failure."""
+        rest = self.defects - self.found_at_opportunity - self.found_when_forced
+        return np.where(rest > ROUNDING * self.defects, rest, 0.0)
+
+    def costs(self, p: OpportunisticParameters) -> dict[str, Array]:
+        """Expected cost by cause."""
+        cheap = self.clear_at_opportunity + self.found_at_opportunity
+        forced = self.clear_when_forced + self.found_when_forced
+        found = self.found_at_opportunity + self.found_when_forced
+        return {
+            "inspections_on_visits": p.cost_opportunity * cheap,
+            "inspections": p.cost_inspection * forced,
+            "planned_replacements": p.cost_preventive * found,
+            "failures": p.cost_failure * self.failures,
+        }
+
+    def rates(self, p: OpportunisticParameters) -> tuple[Array, Array]:
+        """Cost-rates and MTBOFs."""
+        with np.errstate(divide="ignore", over="ignore"):
+            return sum(self.costs(p).values()) / self.length, self.length / self.failures
+
+    def evaluation(self, p: OpportunisticParameters, policy: Window) -> Evaluation[Window]:
+        """The full account of the first policy."""
+        length, defects = float(self.length[0]), float(self.defects[0])
+        failures = float(self.failures[0])
+        breakdown = {cause: float(cost[0]) / length for cause, cost in self.costs(p).items()}
+        return Evaluation(
+            policy=policy,
+            cost_rate=sum(breakdown.values()),
+            mtbof=length / failures if failures else math.inf,
+            cycle_length=length / defects,
+            inspection_rate=sum(float(count[0]) for count in self[1:5]) / length,
+            breakdown=breakdown,
+            outcomes={
+                "defect_found_on_a_visit": float(self.found_at_opportunity[0]) / defects,
+                "defect_found_by_a_sent_crew": float(self.found_when_forced[0]) / defects,
+                "failure": failures / defects,
+            },
+        )
+
+
+Counter = Callable[[Array, Array, int], CycleCounts]
+"""Maps arrays of S and T, and a lattice resolution that exact methods ignore, to their counts."""
+
+
+def evaluate(
+    p: OpportunisticParameters, policy: Window, count: Counter | None = None
+) -> Evaluation[Window]:
+    """The long-run performance of a policy. `count` is for a crew that misses visits."""
+    return _counted(p, policy, count, FINE).evaluation(p, policy)
+
+
+def rough_cost_rate(
+    p: OpportunisticParameters, policy: Window, count: Counter | None = None
+) -> float:
+    """The cost-rate on a coarse lattice."""
+    return float(_counted(p, policy, count, 3 * ROUGH).rates(p)[0][0])
+
+
+def _counted(
+    p: OpportunisticParameters, policy: Window, count: Counter | None, resolution: int
+) -> CycleCounts:
+    count = count or counter(p, p.opportunity_rate)
+    return count(floats([policy.window_start]), floats([policy.inspect_by]), resolution)
+
+
+def counter(p: OpportunisticParameters, rate: float, miss: float = 0.0) -> Counter:
+    """The method for this defect law, and visits at `rate`, of which the first may be missed."""
+    if isinstance(p.defect, Exponential):
+        mean = p.defect.mean
+        return lambda start, end, _: one_gap(mean, p.delay, rate, miss, start, end)
+    return lambda *policies: CycleCounts(*one_cycle(p.defect, p.delay, rate, miss, *policies))
 
 
 def one_gap(
@@ -48,33 +150,4 @@ def one_gap(
         found_at_opportunity=used * rate * waiting_defective,
         found_when_forced=forced * defective[1],
         defects=a * all_good,
-    )
-
-
-def one_gap_as_published(
-    mean: float, delay: Law, rate: float, miss: float, start: Array, end: Array
-) -> CycleCounts:
-    """The twenty scenarios of adele-2025.
-
-    They differ from `one_gap` in one respect: after a clear opportunistic inspection at z, a
-    component that is going to turn defective before T runs on, uninspected, until failure or T.
-    """
-    usual = one_gap(mean, delay, rate, miss, start, end)
-    a = 1 / mean
-    horizon = 80 * mean + delay.horizon
-    s, t = np.minimum([start, end], horizon)
-    decay = DECAY_KNOTS / (rate + a)
-    last = np.minimum(t, s + decay[-1])
-    cuts = (s[:, None] + decay, t[:, None] - delay.knots, t[:, None] - mean * DECAY_KNOTS)
-    nodes = panels(s, last, *cuts)
-    clear = (1 - miss) * rate * np.exp(-rate * (nodes.x - nodes.each(s)) - a * nodes.x)
-    left = np.maximum(nodes.each(t) - nodes.x, 0)
-    turns = -np.expm1(-a * left)
-    defective = defective_by(mean, delay, left.ravel()).reshape(left.shape)
-    working = mean * (turns - defective) + delay.limited_mean(left) - left * np.exp(-a * left)
-    found = nodes.total(clear * defective) * np.isfinite(end)
-    return usual._replace(
-        length=usual.length + nodes.total(clear * floats(working)),
-        found_when_forced=usual.found_when_forced + found,
-        defects=usual.defects + nodes.total(clear * turns),
     )

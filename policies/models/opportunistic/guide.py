@@ -1,74 +1,24 @@
-"""The `opportunistic` model, and what `defaulting` shares with it."""
+"""What a person reads about `opportunistic`."""
 
 import math
-from collections.abc import Mapping, Sequence
-from functools import partial
-from typing import Any, ClassVar, TypeVar
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 
-from policies.core.laws import Array, Exponential, floats
-from policies.core.ledger import Ledger
-from policies.core.limits import Limits
-from policies.core.results import Evaluation, Optimum
+from policies.core.laws import Array
 from policies.core.units import Units
-from policies.models.base import PERIODIC, RUN_TO_FAILURE, Mark, Model, with_an_optimum
-from policies.models.opportunistic.cost import one_gap
-from policies.models.opportunistic.renewal import one_cycle
-from policies.models.opportunistic.search import ROUGH, Search
-from policies.models.opportunistic.simulate import play
+from policies.models.guidance import Guide, Mark
 from policies.models.opportunistic.spec import OpportunisticParameters, Window
-from policies.models.opportunistic.tally import Counter
-
-P = TypeVar("P", bound=OpportunisticParameters)
-
-PURE = "Using every nearby visit"
 
 
-def tallier(p: OpportunisticParameters, rate: float, miss: float) -> Counter:
-    """The method that fits the defect law."""
-    if isinstance(p.defect, Exponential):
-        mean = p.defect.mean
-        return lambda start, end, _: one_gap(mean, p.delay, rate, miss, start, end)
-    return partial(one_cycle, p.defect, p.delay, rate, miss)
+class WindowGuide(Guide[OpportunisticParameters, Window]):
+    """What holds for an {S, T} policy whether or not visits can be missed."""
 
-
-class WindowModel(Model[P, Window]):
-    """Everything about an {S, T} policy that does not depend on whether visits can be missed."""
-
-    policy = Window
     surface = ("window_start", "inspect_by")
     time_axis = "Time since the last inspection"
-    gap_limit = "inspect_by"
 
-    def tallier(self, parameters: P) -> Counter:
-        """The expected counts for these parameters."""
-        return tallier(parameters, parameters.opportunity_rate, 0.0)
-
-    def _search(self, parameters: P, limits: Limits | None = None) -> Search:
-        return Search(parameters, self.tallier(parameters), limits or Limits())
-
-    def evaluate(self, parameters: P, policy: Window) -> Evaluation[Window]:
-        return self._search(parameters).evaluate((policy.window_start, policy.inspect_by))
-
-    def quick_cost_rate(self, parameters: P, policy: Window) -> float:
-        window = floats([policy.window_start]), floats([policy.inspect_by])
-        return float(self.tallier(parameters)(*window, 3 * ROUGH).rates(parameters)[0][0])
-
-    def optimize(self, parameters: P, limits: Limits) -> Optimum[Window]:
-        return self._search(parameters, limits).optimum()
-
-    def comparators(self, parameters: P) -> dict[str, Evaluation[Window]]:
-        search = self._search(parameters)
-        return with_an_optimum(
-            {
-                PURE: lambda: search.evaluate((0.0, math.inf)),
-                PERIODIC: lambda: search.best(periodic_only=True),
-                RUN_TO_FAILURE: lambda: search.evaluate((math.inf, math.inf)),
-            }
-        )
-
-    def advice(self, parameters: P, policy: Window, units: Units) -> str:
+    def advice(self, parameters: OpportunisticParameters, policy: Window, units: Units) -> str:
         start, end = policy.window_start, policy.inspect_by
         if start == math.inf:
             return "Run to failure: do not inspect, and replace the component when it fails."
@@ -83,35 +33,20 @@ class WindowModel(Model[P, Window]):
             return f"{visits}; never send a crew just to inspect."
         return f"{visits}; send a crew at {units.spoken(end)} if none has come."
 
-    def timeline(self, parameters: P, policy: Window) -> list[Mark]:
+    def timeline(self, parameters: OpportunisticParameters, policy: Window) -> list[Mark]:
         start, end = policy.window_start, policy.inspect_by
         marks = [Mark("Leave it running", 0, start)] if start else []
         if start < end:
             marks.append(Mark("Inspect on a nearby visit", start, end))
         return [*marks, Mark("Send a crew", end)] if end < math.inf else marks
 
-    def longest_gap(self, policy: Window) -> float:
-        return policy.inspect_by
-
-    def due(self, policy: Window, installed: float | None, seen: float) -> dict[str, float]:
-        times = {"next_inspection": seen + policy.inspect_by}
-        if policy.window_start < policy.inspect_by:
-            return {"use_visits_from": seen + policy.window_start, **times}
-        return times
-
-    def move(self, parameters: P, policy: Window, changes: Mapping[str, float]) -> Window:
-        if list(changes) == ["inspect_by"] and policy.window_start == policy.inspect_by:
-            changes = {**changes, "window_start": changes["inspect_by"]}
-        return super().move(parameters, policy, changes)
-
-    def span(self, parameters: P, policy: Window, decision: str, points: int) -> Array:
+    def span(
+        self, parameters: OpportunisticParameters, policy: Window, decision: str, points: int
+    ) -> Array:
         values = super().span(parameters, policy, decision, points)
         if decision == "window_start":
             return np.linspace(0, min(policy.inspect_by, 2 * values[-1]), points)
         return values
-
-    def time_scale(self, parameters: P) -> float:
-        return parameters.mean_life
 
 
 WELL_HEAD = {
@@ -135,12 +70,10 @@ BOREHOLE = {
 }
 
 
-class Opportunistic(WindowModel[OpportunisticParameters]):
-    name = "opportunistic"
+class OpportunisticGuide(WindowGuide):
     title = "Opportunistic inspection"
     situation = "The site is remote, but a crew is sometimes nearby and could inspect cheaply."
     source = "alotaibi-2023"
-    parameters = OpportunisticParameters
     assumptions = (
         "Nearby visits come at random. An inspection finds every defect, raises no false alarm "
         "and takes no time. A failure is noticed at once."
@@ -192,12 +125,3 @@ $w(s) = \int f(y + s)\,U(dy)$, where $U$ is the renewal measure of the gaps.
             "bounds": {"inspect_by": [0, 24]},
         },
     }
-
-    def simulate(
-        self,
-        parameters: OpportunisticParameters,
-        policy: Window,
-        ledgers: Sequence[Ledger],
-        rng: np.random.Generator,
-    ) -> None:
-        play(parameters, policy, ledgers[0], rng)

@@ -16,17 +16,33 @@ from policies.core.laws import Array, Exponential, Fixed, floats
 from policies.core.limits import Limits, small_saving
 from policies.core.results import Evaluation, Optimum, as_optimum
 from policies.core.search import Objective, merit, neighbours, polish, snap, valleys, zoom
+from policies.models.base import (
+    PERIODIC,
+    RUN_TO_FAILURE,
+    with_an_optimum,
+)
+from policies.models.opportunistic.cost import ROUGH, Counter, counter, evaluate
 from policies.models.opportunistic.renewal import FINE
 from policies.models.opportunistic.spec import OpportunisticParameters, Window
-from policies.models.opportunistic.tally import Counter
 
-ROUGH = 16
+PURE = "Using every nearby visit"
 MEDIUM = 100
 _FRACTIONS = np.array([0, 0.02, 0.07, 0.2, 0.4, 0.65, 0.85, 1])
 _SHORTEST = 1e-10
 """T is not sought below this share of the mean life."""
 
+
 Point = tuple[float, float]
+
+
+def optimize(p: OpportunisticParameters, limits: Limits) -> Optimum[Window]:
+    """The cheapest {S, T} within the limits."""
+    return Search(p, counter(p, p.opportunity_rate), limits).optimum()
+
+
+def comparators(p: OpportunisticParameters) -> dict[str, Evaluation[Window]]:
+    """Using every visit, the best periodic inspection, and run to failure."""
+    return Search(p, counter(p, p.opportunity_rate), Limits()).comparators()
 
 
 @dataclass(frozen=True)
@@ -34,7 +50,7 @@ class Search:
     """One search, within its limits."""
 
     p: OpportunisticParameters
-    tally: Counter
+    count: Counter
     limits: Limits
 
     def best(self, *, periodic_only: bool = False) -> Evaluation[Window]:
@@ -56,7 +72,7 @@ class Search:
         # In a flat valley, a search stops a hair short of the earliest S.
         hair = 1e-7 * self.p.mean_life
         points = [(s_low if s - s_low < min(hair, t / 1e4) else s, t) for s, t in points]
-        chosen = self.limits.choose(map(self.evaluate, dict.fromkeys(points)))
+        chosen = self.limits.choose(map(self._evaluate, dict.fromkeys(points)))
         self._refuse_endless(chosen, max(s_low, t_low))
         return chosen
 
@@ -72,10 +88,19 @@ class Search:
             notes=small_saving(best.cost_rate, self.p.cost_failure / self.p.mean_life),
         )
 
-    def evaluate(self, point: Point) -> Evaluation[Window]:
-        """One policy, at full accuracy."""
+    def comparators(self) -> dict[str, Evaluation[Window]]:
+        """The best of each simpler policy."""
+        return with_an_optimum(
+            {
+                PURE: lambda: self._evaluate((0.0, math.inf)),
+                PERIODIC: lambda: self.best(periodic_only=True),
+                RUN_TO_FAILURE: lambda: self._evaluate((math.inf, math.inf)),
+            }
+        )
+
+    def _evaluate(self, point: Point) -> Evaluation[Window]:
         policy = Window.model_construct(window_start=float(point[0]), inspect_by=float(point[1]))
-        return self.tally(floats([point[0]]), floats([point[1]]), FINE).evaluation(self.p, policy)
+        return evaluate(self.p, policy, self.count)
 
     @property
     def _exact(self) -> bool:
@@ -88,7 +113,7 @@ class Search:
         return float(self.p.defect.landmarks(tail)[-1] + self.p.delay.landmarks(tail)[-1])
 
     def _merits(self, start: Array, end: Array) -> Array:
-        return merit(*self.tally(start, end, ROUGH).rates(self.p), self.limits.min_mtbof)
+        return merit(*self.count(start, end, ROUGH).rates(self.p), self.limits.min_mtbof)
 
     @cached_property
     def _steps(self) -> Array:
@@ -132,7 +157,7 @@ class Search:
         for resolution in (MEDIUM, FINE) if target and not self._exact else (MEDIUM,):
 
             def objective(x: Array, resolution: int = resolution) -> tuple[Array, Array]:
-                return self.tally(*policies(x), resolution).rates(self.p)
+                return self.count(*policies(x), resolution).rates(self.p)
 
             point = polish(
                 objective,

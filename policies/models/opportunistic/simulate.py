@@ -1,10 +1,22 @@
 """{S, T} played out inspection by inspection."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from policies.core.laws import TIE
 from policies.core.ledger import Ledger
 from policies.models.opportunistic.spec import OpportunisticParameters, Window
+
+
+def simulate(
+    parameters: OpportunisticParameters,
+    policy: Window,
+    ledgers: Sequence[Ledger],
+    rng: np.random.Generator,
+) -> None:
+    """Play out every cycle of the ledger."""
+    play(parameters, policy, ledgers[0], rng)
 
 
 def play(

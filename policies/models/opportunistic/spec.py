@@ -1,11 +1,20 @@
 """The parameters and decisions of an {S, T} policy."""
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
 from policies.core.errors import InputError
-from policies.core.schema import About, NonNegative, NonNegativeOrNever, PositiveOrNever, Struct
+from policies.core.schema import (
+    About,
+    NonNegative,
+    NonNegativeOrNever,
+    PositiveOrNever,
+)
+from policies.models.base import (
+    Policy,
+)
 from policies.models.fields import COSTS, CostFailure, CostInspection, CostPreventive, DelayTime
 
 VISITS = "Nearby visits"
@@ -38,8 +47,10 @@ class OpportunisticParameters(DelayTime):
     cost_failure: CostFailure
 
 
-class Window(Struct):
+class Window(Policy):
     """Use opportunities from `window_start`, and inspect regardless at `inspect_by`."""
+
+    gap_limit = "inspect_by"
 
     window_start: Annotated[
         NonNegativeOrNever,
@@ -71,3 +82,17 @@ class Window(Struct):
                 "window_start",
             )
         return self
+
+    def longest_gap(self) -> float:
+        return self.inspect_by
+
+    def due(self, installed: float | None, seen: float) -> dict[str, float]:
+        times = {"next_inspection": seen + self.inspect_by}
+        if self.window_start < self.inspect_by:
+            return {"use_visits_from": seen + self.window_start, **times}
+        return times
+
+    def moved(self, parameters: Any, changes: Mapping[str, float]) -> Self:
+        if list(changes) == ["inspect_by"] and self.window_start == self.inspect_by:
+            changes = {**changes, "window_start": changes["inspect_by"]}
+        return super().moved(parameters, changes)

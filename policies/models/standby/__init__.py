@@ -1,7 +1,15 @@
-"""A duty pump and its cold spare, the {K, D, M, S, T} policy of aribisala-2023, chapter 4.
+"""A duty pump and its cold spare. `cost.py` states the model."""
 
-The duty pump follows `hybrid` without shocks, and its stoppages lengthen its cycle. The spare has
-the same X and H, but its failure is hidden. Its cycle ends at the first of: a demand (rate μ) that
-finds it failed; an opportunity (rate λ) at age S or later; age T. Unless given, μ = 1 / MTBOF of
-the duty pump and λ = n(μ + 1/M). The cost-rate is the sum of the two pumps' rates.
-"""
+from policies.models.base import Model
+from policies.models.standby import cost, search, simulate
+from policies.models.standby.spec import JointPolicy, StandbyParameters
+
+MODEL = Model(
+    name="standby",
+    parameters=StandbyParameters,
+    policy=JointPolicy,
+    evaluate=cost.evaluate,
+    optimize=search.optimize,
+    simulate=simulate.simulate,
+    comparators=search.comparators,
+)

@@ -1,36 +1,26 @@
-"""The `standby` model."""
+"""What a person reads about `standby`."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
-import numpy as np
-
-from policies.core.errors import InputError
-from policies.core.laws import Array
-from policies.core.ledger import Ledger
 from policies.core.limits import Limits
 from policies.core.progress import Progress, silent, tracked
-from policies.core.results import Evaluation, Optimum, as_optimum
+from policies.core.results import Evaluation
 from policies.core.schema import About
-from policies.core.units import Units, percent
-from policies.models.base import RUN_TO_FAILURE, Mark, Model, with_an_optimum
+from policies.core.units import Units
+from policies.models.base import with_an_optimum
+from policies.models.guidance import Guide, Mark
 from policies.models.hybrid.guide import (
     counts_to_show,
-    refitted,
     schedule_advice,
-    schedule_due,
     schedule_marks,
 )
-from policies.models.hybrid.simulate import periodic_visits, play
 from policies.models.standby.cost import PumpPair
 from policies.models.standby.search import JointSearch
-from policies.models.standby.simulate import play_spare
 from policies.models.standby.spec import JointPolicy, StandbyParameters
 
 INF = math.inf
-_LOST = "Count any lost output in the cost of an inspection"
 
 _SLURRY_PUMP = {
     "defect": {
@@ -61,29 +51,11 @@ _PRINTED = {
 }
 
 
-def _refuse_standstill(p: StandbyParameters, limits: Limits) -> None:
-    """Raise if a pump that never ran, being always under inspection, would be the cheapest."""
-    if limits.range("inspections")[1] < INF or limits.range("interval")[0] > 0:
-        return
-    longest = p.mean_life + max(p.duration_preventive, p.duration_failure)
-    if p.cost_inspection < p.duration_inspection * min(p.cost_preventive, p.cost_failure) / longest:
-        raise InputError(
-            "inspections that cost less for their time than running does have no finite best "
-            f"count: a stopped pump does not wear. {_LOST}, or set an upper bound on inspections",
-            "parameters.cost_inspection",
-        )
-
-
-class Standby(Model[StandbyParameters, JointPolicy]):
-    name = "standby"
+class StandbyGuide(Guide[StandbyParameters, JointPolicy]):
     title = "Duty and standby"
     situation = "A spare stands by for a running pump, and could fail without anyone noticing."
     source = "aribisala-2023"
-    parameters = StandbyParameters
-    policy = JointPolicy
-    subject = "a duty pump together with its spare"
     surface = ("interval", "replace_at")
-    streams = ("duty_cost_rate", "spare_cost_rate")
     details: ClassVar[Mapping[str, About]] = {
         "duty_cost_rate": About("Duty pump", "The duty pump's cost-rate.", unit="money_rate"),
         "spare_cost_rate": About("Spare", "The spare's cost-rate.", unit="money_rate"),
@@ -167,50 +139,6 @@ model**: at its base decisions, which the first preset holds as today's policy, 
         },
     }
 
-    def evaluate(
-        self, parameters: StandbyParameters, policy: JointPolicy
-    ) -> Evaluation[JointPolicy]:
-        return PumpPair(parameters).evaluate(policy)
-
-    def optimize(self, parameters: StandbyParameters, limits: Limits) -> Optimum[JointPolicy]:
-        _refuse_standstill(parameters, limits)
-        search = JointSearch(PumpPair(parameters), limits)
-        best, apart = search.best(), search.one_by_one.cost_rate
-        gain = max(100 * (1 - best.cost_rate / apart), 0.0) if apart else 0.0
-        stopped = best.inspection_rate * parameters.duration_inspection
-        note = f"The duty pump stands still for inspection {percent(stopped)} of the time. {_LOST}."
-        return as_optimum(
-            replace(best, details={**best.details, "gain_from_joint_planning": gain}),
-            method="searches for the duty pump and for the spare in turn, until neither gains",
-            binding=limits.binding(best.policy.to_dict(), best.mtbof),
-            notes=[note] if stopped > 0.1 else [],
-        )
-
-    def simulate(
-        self,
-        parameters: StandbyParameters,
-        policy: JointPolicy,
-        ledgers: Sequence[Ledger],
-        rng: np.random.Generator,
-    ) -> None:
-        plant = PumpPair(parameters)
-        visits = periodic_visits(policy, parameters.cost_inspection)
-        play(plant.duty, visits, policy.replace_at, ledgers[0], rng)
-        # The two rates are inputs of the spare. The MTBOF behind them is checked by the first run.
-        details = plant.evaluate(policy).details
-        rates = details["demand_rate"], details["opportunity_rate"]
-        play_spare(parameters, policy, rates, ledgers[1], rng)
-
-    def comparators(self, parameters: StandbyParameters) -> dict[str, Evaluation[JointPolicy]]:
-        plant = PumpPair(parameters)
-        nothing = JointPolicy(inspections=0, replace_at=INF, window_start=INF, spare_replace_at=INF)
-        return with_an_optimum(
-            {
-                "Planning the duty pump first": lambda: JointSearch(plant, Limits()).one_by_one,
-                RUN_TO_FAILURE: lambda: plant.evaluate(nothing),
-            }
-        )
-
     def by_count(
         self,
         parameters: StandbyParameters,
@@ -248,24 +176,3 @@ model**: at its base decisions, which the first preset holds as today's policy, 
         if end < INF:
             marks.append(Mark("Replace", end, None, "Spare"))
         return schedule_marks(policy, parameters.mean_life, "Duty pump") + marks
-
-    def due(self, policy: JointPolicy, installed: float | None, seen: float) -> dict[str, float]:
-        return schedule_due(policy, installed, seen)
-
-    def move(
-        self, parameters: StandbyParameters, policy: JointPolicy, changes: Mapping[str, float]
-    ) -> JointPolicy:
-        values = refitted(policy, changes)
-        if "window_start" not in changes:
-            values["window_start"] = min(values["window_start"], values["spare_replace_at"])
-        return super().move(parameters, policy, values)
-
-    def span(
-        self, parameters: StandbyParameters, policy: JointPolicy, decision: str, points: int
-    ) -> Array:
-        if decision == "inspections":
-            return np.empty(0)
-        return super().span(parameters, policy, decision, points)
-
-    def time_scale(self, parameters: StandbyParameters) -> float:
-        return parameters.mean_life

@@ -6,7 +6,7 @@ the best spare policy given the rates that result. It starts from the duty pump 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,15 +14,64 @@ import numpy as np
 from policies.core.errors import InputError
 from policies.core.laws import Array, Fixed, floats
 from policies.core.limits import NEGLIGIBLE, Limits
-from policies.core.results import Evaluation
+from policies.core.results import Evaluation, Optimum, as_optimum
 from policies.core.search import polish, snap
+from policies.core.units import percent
+from policies.models.base import (
+    RUN_TO_FAILURE,
+    with_an_optimum,
+)
 from policies.models.hybrid.search import Plan, Search
 from policies.models.hybrid.spec import Schedule
 from policies.models.standby.cost import PumpPair
-from policies.models.standby.spec import JointPolicy
+from policies.models.standby.spec import JointPolicy, StandbyParameters
 
 INF = math.inf
 Window = tuple[float, float]
+
+
+_LOST = "Count any lost output in the cost of an inspection"
+
+
+def optimize(parameters: StandbyParameters, limits: Limits) -> Optimum[JointPolicy]:
+    """The cheapest five decisions within the limits."""
+    _refuse_standstill(parameters, limits)
+    search = JointSearch(PumpPair(parameters), limits)
+    best, apart = search.best(), search.one_by_one.cost_rate
+    gain = max(100 * (1 - best.cost_rate / apart), 0.0) if apart else 0.0
+    stopped = best.inspection_rate * parameters.duration_inspection
+    note = f"The duty pump stands still for inspection {percent(stopped)} of the time. {_LOST}."
+    return as_optimum(
+        replace(best, details={**best.details, "gain_from_joint_planning": gain}),
+        method="searches for the duty pump and for the spare in turn, until neither gains",
+        binding=limits.binding(best.policy.to_dict(), best.mtbof),
+        notes=[note] if stopped > 0.1 else [],
+    )
+
+
+def comparators(parameters: StandbyParameters) -> dict[str, Evaluation[JointPolicy]]:
+    """Planning the duty pump first, and run to failure."""
+    plant = PumpPair(parameters)
+    nothing = JointPolicy(inspections=0, replace_at=INF, window_start=INF, spare_replace_at=INF)
+    return with_an_optimum(
+        {
+            "Planning the duty pump first": lambda: JointSearch(plant, Limits()).one_by_one,
+            RUN_TO_FAILURE: lambda: plant.evaluate(nothing),
+        }
+    )
+
+
+def _refuse_standstill(p: StandbyParameters, limits: Limits) -> None:
+    """Raise if a pump that never ran, being always under inspection, would be the cheapest."""
+    if limits.range("inspections")[1] < INF or limits.range("interval")[0] > 0:
+        return
+    longest = p.mean_life + max(p.duration_preventive, p.duration_failure)
+    if p.cost_inspection < p.duration_inspection * min(p.cost_preventive, p.cost_failure) / longest:
+        raise InputError(
+            "inspections that cost less for their time than running does have no finite best "
+            f"count: a stopped pump does not wear. {_LOST}, or set an upper bound on inspections",
+            "parameters.cost_inspection",
+        )
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,31 @@
 """The spare, played out cycle by cycle."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from policies.core.errors import InputError
 from policies.core.laws import TIE, Array
 from policies.core.ledger import Ledger
+from policies.models.hybrid.simulate import periodic_visits, play
+from policies.models.standby.cost import PumpPair
 from policies.models.standby.spec import JointPolicy, StandbyParameters
+
+
+def simulate(
+    parameters: StandbyParameters,
+    policy: JointPolicy,
+    ledgers: Sequence[Ledger],
+    rng: np.random.Generator,
+) -> None:
+    """Play out every cycle of the duty pump's ledger, and of the spare's."""
+    plant = PumpPair(parameters)
+    visits = periodic_visits(policy, parameters.cost_inspection)
+    play(plant.duty, visits, policy.replace_at, ledgers[0], rng)
+    # The two rates are inputs of the spare. The MTBOF behind them is checked by the first run.
+    details = plant.evaluate(policy).details
+    rates = details["demand_rate"], details["opportunity_rate"]
+    play_spare(parameters, policy, rates, ledgers[1], rng)
 
 
 def play_spare(

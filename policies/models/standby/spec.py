@@ -1,5 +1,6 @@
 """The parameters and decisions of a duty pump with a spare."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Self
 
@@ -26,6 +27,9 @@ def _stoppage(label: str, symbol: str) -> About:
 
 
 class StandbyParameters(DelayTime):
+    subject = "a duty pump together with its spare"
+    streams = ("duty_cost_rate", "spare_cost_rate")
+
     cost_inspection: CostInspection
     cost_preventive: CostPreventive
     cost_failure: CostFailure
@@ -121,3 +125,9 @@ class JointPolicy(Schedule):
                 "window_start",
             )
         return self
+
+    def _refitted(self, changes: Mapping[str, float]) -> dict[str, float]:
+        values = super()._refitted(changes)
+        if "window_start" not in changes:
+            values["window_start"] = min(values["window_start"], values["spare_replace_at"])
+        return values

@@ -1,7 +1,19 @@
-"""Who inspects, and when: inspector team assignment, from lima-2025.
+"""Who inspects, and when. `cost.py` states the model."""
 
-Inspections take place at any ages t₁ < … < t_K < T, each by one of several teams. Team r calls a
-good component defective with probability α_r, misses a defect with probability ε_r, costs C_r^I a
-visit, and costs C_r^H once per cycle if it appears anywhere in the plan. Any alarm, and age T,
-cost C^R; a failure costs C^F.
-"""
+from functools import partial
+
+from policies.models.base import Model
+from policies.models.teams import cost, search, simulate
+from policies.models.teams.spec import Assignment, TeamsParameters
+
+MODEL = Model(
+    name="teams",
+    parameters=TeamsParameters,
+    policy=Assignment,
+    evaluate=cost.evaluate,
+    optimize=search.optimize,
+    simulate=simulate.simulate,
+    comparators=search.comparators,
+    methods={name: partial(search.optimize, method=name) for name in search.METHODS},
+    events_per_cycle=simulate.events_per_cycle,
+)

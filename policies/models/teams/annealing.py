@@ -16,8 +16,8 @@ from policies.core.progress import Progress, silent
 from policies.core.results import Evaluation
 from policies.core.search import polish
 from policies.models.teams.cost import Stops
+from policies.models.teams.planner import finished, refuse_impossible, without_inspections
 from policies.models.teams.refine import LocalSearch
-from policies.models.teams.search import finished, refuse_impossible, without_inspections
 from policies.models.teams.spec import Assignment
 
 _STARTS, _REFINEMENTS, _MOST_AT_START = 8, 4, 8

@@ -1,4 +1,13 @@
-"""What a plan costs, and how that changes as its ages move."""
+"""Who inspects, and when: inspector team assignment, from lima-2025.
+
+Inspections take place at any ages t₁ < … < t_K < T, each by one of several teams. Team r calls a
+good component defective with probability α_r, misses a defect with probability ε_r, costs C_r^I a
+visit, and costs C_r^H once per cycle if it appears anywhere in the plan. Any alarm, and age T,
+cost C^R; a failure costs C^F.
+
+A defect that begins between stops i − 1 and i is still there to be found at stop j with probability
+∏(1 − α_k, k < i) · ∏(ε_k, i ≤ k < j) · ∫ f(x)·R_H(t_j − x) dx, over (t_{i−1}, t_i].
+"""
 
 import math
 from dataclasses import dataclass
@@ -177,3 +186,8 @@ class PlanCosts:
         """The chance that the component is still in service at each stop."""
         cycle = self.passage(self.stops(policy))
         return floats(cycle.good + cycle.defective)
+
+
+def evaluate(parameters: TeamsParameters, policy: Assignment) -> Evaluation[Assignment]:
+    """The long-run performance of a plan."""
+    return PlanCosts(parameters).evaluate(policy)

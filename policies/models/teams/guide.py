@@ -1,57 +1,95 @@
-"""The `teams` model."""
+"""What a person reads about `teams`."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 
-from policies.core.errors import InputError, Problem, suggest
-from policies.core.laws import Array, Exponential
-from policies.core.ledger import Ledger
-from policies.core.limits import Limits, small_saving
+from policies.core.laws import Array
+from policies.core.limits import Limits
+from policies.core.plots import Plot, Series
 from policies.core.progress import Progress, silent
-from policies.core.results import Evaluation, Optimum, as_optimum
-from policies.core.schema import About
+from policies.core.results import Evaluation
 from policies.core.units import Units
-from policies.models.base import RUN_TO_FAILURE, Mark, Model, with_an_optimum
-from policies.models.hybrid.cost import CycleCosts
-from policies.models.hybrid.guide import AGE_REPLACEMENT, EARLY, schedule_advice
-from policies.models.hybrid.simulate import Visit, play
-from policies.models.hybrid.spec import INSPECTIONS, REPLACE_AT, Schedule
-from policies.models.teams.annealing import Annealer
+from policies.models.guidance import Guide, Mark
+from policies.models.hybrid.guide import schedule_advice
+from policies.models.hybrid.spec import Schedule
 from policies.models.teams.cost import PlanCosts
-from policies.models.teams.periodic import best_periodic
-from policies.models.teams.plots import team_colour
-from policies.models.teams.presets import PRESETS
+from policies.models.teams.planner import Planner
 from policies.models.teams.refine import LocalSearch
-from policies.models.teams.search import Planner
-from policies.models.teams.spec import MAX_INSPECTIONS, Assignment, TeamsParameters
+from policies.models.teams.spec import Assignment, Team, TeamsParameters
 
 
-class Run(NamedTuple):
-    """An optimiser's answer, with the best cost-rate so far and the candidate's at each step."""
-
-    optimum: Optimum[Assignment]
-    best_so_far: list[float]
-    candidates: list[float]
+def _teams(*rows: tuple[str, float, float, float, float]) -> list[dict[str, Any]]:
+    return [dict(zip(Team.model_fields, row, strict=True)) for row in rows]
 
 
-class Teams(Model[TeamsParameters, Assignment]):
-    name = "teams"
+def _bearing(weak_share: float, teams: list[dict[str, Any]]) -> dict[str, Any]:
+    return {
+        "defect": {
+            "distribution": "weibull_mixture",
+            "weak_share": weak_share,
+            "weak_scale": 3,
+            "weak_shape": 2.5,
+            "strong_scale": 18,
+            "strong_shape": 5,
+        },
+        "delay": {"distribution": "exponential", "mean": 2},
+        "cost_preventive": 1,
+        "cost_failure": 10,
+        "teams": teams,
+    }
+
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "Two teams (Lima 2025, Table 7)": {
+        "parameters": _bearing(
+            0.1, _teams(("Team 1", 0.2, 0.2, 0.02, 0), ("Team 2", 0.2, 0.3, 0.01, 0))
+        ),
+        "policy": {
+            "times": [3.63, 10.2, 11.3, 11.91, 12.37, 12.72, 12.99],
+            "teams": ["Team 1"] * 4 + ["Team 2"] * 3,
+            "replace_at": 13.44,
+        },
+    },
+    "Cheap and careful (Lima 2025, Table 4)": {
+        "parameters": _bearing(
+            0.1, _teams(("Cheap", 0.1, 0.2, 0.015, 0), ("Careful", 0.02, 0.04, 0.0875, 0))
+        ),
+    },
+    "Three skill levels (Lima 2025, Table 9)": {
+        "parameters": _bearing(
+            0.13,
+            _teams(
+                ("Trainee", 0, 0.15, 0.075, 0),
+                ("Regular", 0, 0.0855, 0.085, 0),
+                ("Expert", 0, 0, 0.0984, 0),
+            ),
+        ),
+    },
+    "Staff or contractor, in USD and months": {
+        "time_unit": "month",
+        "currency": "USD",
+        "parameters": {
+            "defect": {"distribution": "weibull", "scale": 48, "shape": 3},
+            "delay": {"distribution": "exponential", "mean": 6},
+            "cost_preventive": 6000,
+            "cost_failure": 40000,
+            "teams": _teams(("Own staff", 0.05, 0.3, 150, 0), ("Contractor", 0.01, 0.05, 400, 200)),
+        },
+        "policy": {"times": [12, 24, 36], "teams": ["Own staff"] * 3, "replace_at": 48},
+        "bounds": {"inspections": [0, 10]},
+    },
+}
+
+
+class TeamsGuide(Guide[TeamsParameters, Assignment]):
     title = "Inspector teams"
     situation = "Inspectors differ in price and skill, and you choose who goes, and when."
     source = "lima-2025"
-    parameters = TeamsParameters
-    policy = Assignment
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = PRESETS
-    methods: ClassVar[Mapping[str, str]] = {
-        "dynamic": "dynamic programming",
-        "annealing": "adaptive simulated annealing",
-        "periodic": "equal gaps, with the teams chosen by an exact recursion",
-    }
     assumptions = (
         "A team's errors are independent from one visit to the next, and any alarm leads to a "
         "replacement. The plan restarts at each replacement."
@@ -75,62 +113,6 @@ The recommendation comes from dynamic programming over a grid of ages, after whi
 tuned freely. The paper's own method, simulated annealing, is on the Optimisers tab.
 """
 
-    def check(self, parameters: TeamsParameters, policy: Assignment) -> None:
-        names = [team.name for team in parameters.teams]
-        unknown = [
-            Problem(f"teams.{row}", f"there is no team called '{name}'; {suggest(name, names)}")
-            for row, name in enumerate(policy.teams, 1)
-            if name not in names
-        ]
-        if unknown:
-            raise InputError.of(unknown[:5])
-
-    def evaluate(self, parameters: TeamsParameters, policy: Assignment) -> Evaluation[Assignment]:
-        return PlanCosts(parameters).evaluate(policy)
-
-    def optimize(self, parameters: TeamsParameters, limits: Limits) -> Optimum[Assignment]:
-        return self.run(parameters, limits, "dynamic").optimum
-
-    def optimize_by(
-        self, parameters: TeamsParameters, limits: Limits, method: str, seed: int
-    ) -> Optimum[Assignment]:
-        return self.run(parameters, limits, method, seed).optimum
-
-    def run(
-        self,
-        parameters: TeamsParameters,
-        limits: Limits,
-        method: str,
-        seed: int = 0,
-        progress: Progress = silent,
-        *,
-        freezing: bool = True,
-    ) -> Run:
-        """One of `methods`, with its convergence."""
-        refiner = LocalSearch(PlanCosts(parameters), limits)
-        trace: list[float] = []
-        notes, candidates = [], trace
-        if method == "annealing":
-            annealer = Annealer(refiner, np.random.default_rng(seed), freezing, trace=trace)
-            best, candidates = annealer.best(progress), annealer.candidates
-        elif method == "periodic":
-            best = best_periodic(refiner, trace, progress)
-            if not isinstance(parameters.delay, Exponential):
-                notes.append("The choice of teams is exact only for an exponential warning time.")
-        else:
-            planner = Planner(refiner, trace)
-            best = planner.best(progress)
-            if not planner.exhaustive:
-                notes.append("With so many teams to hire, not every combination was ruled out.")
-        if len(best.policy.times) >= 0.9 * MAX_INSPECTIONS:
-            notes.append(
-                f"A plan has at most {MAX_INSPECTIONS} inspections; more might be cheaper."
-            )
-        notes += small_saving(best.cost_rate, parameters.cost_failure / parameters.mean_life)
-        binding = limits.binding(self.summary(parameters, best.policy), best.mtbof)
-        optimum = as_optimum(best, method=self.methods[method], binding=binding, notes=notes)
-        return Run(optimum, trace or [best.cost_rate], candidates or [best.cost_rate])
-
     def by_count(
         self,
         parameters: TeamsParameters,
@@ -141,38 +123,6 @@ tuned freely. The paper's own method, simulated annealing, is on the Optimisers 
         costing = PlanCosts(parameters)
         free = replace(limits, bounds={"replace_at": limits.range("replace_at")})
         return Planner(LocalSearch(costing, free)).by_count(costing.stops(best), progress)
-
-    def simulate(
-        self,
-        parameters: TeamsParameters,
-        policy: Assignment,
-        ledgers: Sequence[Ledger],
-        rng: np.random.Generator,
-    ) -> None:
-        p, teams = parameters, {team.name: team for team in parameters.teams}
-        visits = [
-            Visit(age, team.cost_inspection, team.false_positive, team.false_negative)
-            for age, team in zip(policy.times, map(teams.__getitem__, policy.teams), strict=True)
-        ]
-        fees = sum(team.cost_hire for team in p.teams if team.name in policy.teams)
-        ledgers[0].charge(np.arange(len(ledgers[0].cost)), 0.0, fees)
-        accounts = CycleCosts(PlanCosts(p).component, 0, p.cost_preventive, p.cost_failure)
-        play(accounts, visits, policy.replace_at, ledgers[0], rng)
-
-    def comparators(self, parameters: TeamsParameters) -> dict[str, Evaluation[Assignment]]:
-        none = Limits().fixing(inspections=0)
-        return with_an_optimum(
-            {
-                AGE_REPLACEMENT: lambda: self.optimize(parameters, none),
-                RUN_TO_FAILURE: lambda: self.evaluate(parameters, Assignment(replace_at=math.inf)),
-            }
-        )
-
-    def alone(self, parameters: TeamsParameters, limits: Limits, team: int) -> Optimum[Assignment]:
-        """The best plan if only one team could be used."""
-        return self.optimize(
-            parameters.model_copy(update={"teams": (parameters.teams[team],)}), limits
-        )
 
     def advice(self, parameters: TeamsParameters, policy: Assignment, units: Units) -> str:
         if not policy.times:
@@ -196,44 +146,47 @@ tuned freely. The paper's own method, simulated annealing, is on the Optimisers 
             policy.replace_at < math.inf
         )
 
-    def longest_gap(self, policy: Assignment) -> float:
-        return max(b - a for a, b in pairwise([0.0, *policy.times, policy.replace_at]))
-
-    def due(self, policy: Assignment, installed: float | None, seen: float) -> dict[str, float]:
-        if installed is None:
-            return {}
-        ahead = [
-            age
-            for before, age in pairwise([0.0, *policy.times])
-            if installed + age - seen > EARLY * (age - before)
-        ]
-        times = {"next_inspection": installed + ahead[0]} if ahead else {}
-        return {**times, "replace_by": installed + policy.replace_at}
-
-    def decisions(self, parameters: TeamsParameters) -> dict[str, About]:
-        return {"inspections": replace(INSPECTIONS, never=False), "replace_at": REPLACE_AT}
-
-    def summary(self, parameters: TeamsParameters, policy: Assignment) -> dict[str, float]:
-        return {"inspections": len(policy.times), "replace_at": policy.replace_at}
-
-    def move(
-        self, parameters: TeamsParameters, policy: Assignment, changes: Mapping[str, float]
-    ) -> Assignment:
-        if list(changes) != ["replace_at"]:
-            raise InputError("only the age limit of a plan can be moved alone")
-        limit = changes["replace_at"]
-        kept = sum(age < limit for age in policy.times)
-        return Assignment(times=policy.times[:kept], teams=policy.teams[:kept], replace_at=limit)
-
     def span(
         self, parameters: TeamsParameters, policy: Assignment, decision: str, points: int
     ) -> Array:
-        if decision == "inspections":
-            return np.empty(0)
         return super().span(parameters, policy, decision, points) * 0.6
 
-    def time_scale(self, parameters: TeamsParameters) -> float:
-        return parameters.mean_life
 
-    def events_per_cycle(self, parameters: TeamsParameters, policy: Assignment) -> float:
-        return 1 + float(PlanCosts(parameters).reached(policy).sum())
+def team_colour(row: int) -> int:
+    """A team's position in the palette, which skips the colours of replacement and of lines."""
+    return (0, 1, 2, 3, 4, 7)[row % 6]
+
+
+def plan_plots(p: TeamsParameters, plan: Assignment, units: Units, title: str = "") -> list[Plot]:
+    """The plan over the defect density, and the chance of reaching each of its inspections."""
+    costing = PlanCosts(p)
+    finite = [age for age in (*plan.times, plan.replace_at) if math.isfinite(age)]
+    ages = np.linspace(0, max([costing.component.latest(2.5), *finite]) * 1.05, 400)[1:]
+    reached = 100 * costing.reached(plan)
+    density = [Series("When defects begin", ages, p.defect.pdf(ages), "faint", 6)]
+    chances = []
+    times = np.array(plan.times)
+    for number, team in enumerate(p.teams):
+        if (own := np.array([name == team.name for name in plan.teams], dtype=bool)).any():
+            colour = team_colour(number)
+            density.append(
+                Series(team.name, times[own], p.defect.pdf(times[own]), "points", colour)
+            )
+            chances.append(Series(team.name, times[own], reached[:-1][own], "points", colour))
+    if math.isfinite(end := plan.replace_at):
+        density.append(Series("Replace", [end], p.defect.pdf([end]), "points", 5))
+        chances.append(Series("Replace", [end], reached[-1:], "points", 5))
+    axis = f"Age ({units.plural})"
+    return [
+        Plot(axis, "Density of the time to a defect", density, title),
+        Plot(axis, "Chance of reaching it (%)", chances, title, y_range=(-4, 104)),
+    ]
+
+
+def convergence_plot(traces: Mapping[str, Sequence[float]], y_title: str, title: str = "") -> Plot:
+    """Each optimiser's cost-rate as its run goes on."""
+    series = [
+        Series(name, np.linspace(0, 100, len(trace)), trace, "steps")
+        for name, trace in traces.items()
+    ]
+    return Plot("Share of the run's steps (%)", y_title, series, title)

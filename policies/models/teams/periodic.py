@@ -16,9 +16,9 @@ from policies.core.progress import Progress, silent, tracked
 from policies.core.results import Evaluation
 from policies.core.search import polish
 from policies.models.teams.cost import Stops
+from policies.models.teams.planner import finished, refuse_impossible, without_inspections
 from policies.models.teams.programme import Grid, Prices
 from policies.models.teams.refine import LocalSearch
-from policies.models.teams.search import finished, refuse_impossible, without_inspections
 from policies.models.teams.spec import Assignment
 
 MAX_HIRED = 5

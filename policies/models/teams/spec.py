@@ -1,11 +1,13 @@
 """The teams, and a plan of who inspects when."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from policies.core.errors import InputError
+from policies.core.errors import InputError, Problem, suggest
 from policies.core.schema import (
     About,
     Name,
@@ -16,8 +18,11 @@ from policies.core.schema import (
     Struct,
     distinct_names,
 )
+from policies.models.base import (
+    Policy,
+)
 from policies.models.fields import CostFailure, CostPreventive, DelayTime
-from policies.models.hybrid.spec import REPLACE_AT
+from policies.models.hybrid.spec import EARLY, INSPECTIONS, REPLACE_AT
 
 MAX_TEAMS = 20
 MAX_INSPECTIONS = 500
@@ -70,7 +75,7 @@ class TeamsParameters(DelayTime):
     _distinct = field_validator("teams")(distinct_names)
 
 
-class Assignment(Struct):
+class Assignment(Policy):
     """The age of each inspection, the team that makes it, and the age limit."""
 
     times: Annotated[
@@ -106,3 +111,41 @@ class Assignment(Struct):
                 "replace_at",
             )
         return self
+
+    @classmethod
+    def decisions(cls, parameters: TeamsParameters) -> dict[str, About]:
+        return {"inspections": replace(INSPECTIONS, never=False), "replace_at": REPLACE_AT}
+
+    def summary(self, parameters: TeamsParameters) -> dict[str, float]:
+        return {"inspections": len(self.times), "replace_at": self.replace_at}
+
+    def moved(self, parameters: TeamsParameters, changes: Mapping[str, float]) -> Self:
+        if list(changes) != ["replace_at"]:
+            raise InputError("only the age limit of a plan can be moved alone")
+        limit = changes["replace_at"]
+        kept = sum(age < limit for age in self.times)
+        return type(self)(times=self.times[:kept], teams=self.teams[:kept], replace_at=limit)
+
+    def check(self, parameters: TeamsParameters) -> None:
+        names = [team.name for team in parameters.teams]
+        unknown = [
+            Problem(f"teams.{row}", f"there is no team called '{name}'; {suggest(name, names)}")
+            for row, name in enumerate(self.teams, 1)
+            if name not in names
+        ]
+        if unknown:
+            raise InputError.of(unknown[:5])
+
+    def longest_gap(self) -> float:
+        return max(b - a for a, b in pairwise([0.0, *self.times, self.replace_at]))
+
+    def due(self, installed: float | None, seen: float) -> dict[str, float]:
+        if installed is None:
+            return {}
+        ahead = [
+            age
+            for before, age in pairwise([0.0, *self.times])
+            if installed + age - seen > EARLY * (age - before)
+        ]
+        times = {"next_inspection": installed + ahead[0]} if ahead else {}
+        return {**times, "replace_by": installed + self.replace_at}

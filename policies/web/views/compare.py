@@ -11,6 +11,7 @@ from policies.analysis.comparison.alternatives import open_questions
 from policies.analysis.comparison.ranking import Comparison, compare
 from policies.analysis.comparison.uncertainty import has_laws_of, numbers_in, uncertainty
 from policies.core.errors import InputError
+from policies.models.guides import GUIDES
 from policies.present.escape import literal
 from policies.present.report import budget_chart, html_report, ranking_chart
 from policies.present.study import Study
@@ -74,7 +75,9 @@ def _extra(form: Form, scenario: Scenario) -> dict[str, Any]:
     if not questions:
         st.caption("No other policy describes this kind of asset.")
     for model in dict.fromkeys(questions.values()):
-        if not form.switch(model.name, f"{model.title}: {model.situation}", False):
+        if not form.switch(
+            model.name, f"{GUIDES[model.name].title}: {GUIDES[model.name].situation}", False
+        ):
             continue
         kind, own = model.parameters, preset(model.name).to_dict()["parameters"]
         for name in (name for name in kind.model_fields if name in questions and name not in extra):

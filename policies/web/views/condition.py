@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 
 from policies.core.schema import About
-from policies.models.condition.plots import path_plots, remaining_plot
+from policies.models.condition.guide import path_plots, remaining_plot
 from policies.models.condition.spec import StopLevels
 from policies.models.condition.studies import outlook
 from policies.present.escape import literal

@@ -19,6 +19,7 @@ from policies.fitting.plots import fit_plot, law_plot
 from policies.fitting.ranking import BEST, DEFECT_LAWS, DELAY_LAWS
 from policies.fitting.samples import LIVES_TEMPLATE, LOG_TEMPLATE, example_log
 from policies.models import MODELS
+from policies.models.guides import GUIDES
 from policies.present.escape import literal
 from policies.scenario import preset
 from policies.tables.table import MAX_BYTES
@@ -194,7 +195,10 @@ def _carry(defect: Law, delay: Law, unit: str, fitted: Fit | None) -> None:
     st.markdown("**Use these laws on a policy page**")
     with st.container(horizontal=True):
         models = [model for model in MODELS.values() if "defect" in model.parameters.model_fields]
-        chosen = [m for m in models if st.button(m.title, type="primary", help=m.situation)]
+        guides = {model: GUIDES[model.name] for model in models}
+        chosen = [
+            m for m, g in guides.items() if st.button(g.title, type="primary", help=g.situation)
+        ]
     for model in chosen:
         base, draft = preset(model.name), drafts().get(model.name)
         hint = "Your estimate is in. The other inputs are unchanged."

@@ -27,7 +27,7 @@ def pumps_tab(view: View) -> None:
         for key in view.best.details
     ]
     show_table(rows, "both-pumps")
-    st.caption(f"Thesis's pooled ratio: {view.model.details['pooled_ratio'].help}")
+    st.caption(f"Thesis's pooled ratio: {view.guide.details['pooled_ratio'].help}")
 
 
 def families_tab(view: View) -> None:

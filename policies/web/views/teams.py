@@ -11,9 +11,10 @@ from policies.analysis.rows import result_row, saving
 from policies.analysis.wording import RECOMMENDED, labelled
 from policies.core.progress import Progress, part, tracked
 from policies.models.base import with_an_optimum
+from policies.models.teams import search
 from policies.models.teams.cost import PlanCosts
-from policies.models.teams.guide import Run, Teams
-from policies.models.teams.plots import convergence_plot, plan_plots
+from policies.models.teams.guide import convergence_plot, plan_plots
+from policies.models.teams.search import Run
 from policies.models.teams.spec import Assignment
 from policies.present.charts import bar_chart
 from policies.scenario import limits_of
@@ -70,8 +71,8 @@ def alone_tab(view: View) -> None:
     def compute(progress: Progress) -> dict[str, Any]:
         found: dict[str, Any] = {}
         for number in tracked(range(len(teams)), progress):
-            search = partial(Teams().alone, scenario.parameters, limits, number)
-            found |= with_an_optimum({f"{teams[number].name} alone": search})
+            alone = partial(search.alone, scenario.parameters, limits, number)
+            found |= with_an_optimum({f"{teams[number].name} alone": alone})
         return found
 
     results = {RECOMMENDED: view.best} | cached("Planning for each team", compute, scenario)
@@ -104,7 +105,7 @@ def optimisers_tab(view: View) -> None:
         runs = {}
         for index, (method, name) in enumerate(_NAMES.items()):
             began, stage = time.perf_counter(), part(progress, index, len(_NAMES))
-            run = Teams().run(scenario.parameters, limits_of(scenario), method, seed, stage)
+            run = search.run(scenario.parameters, limits_of(scenario), method, seed, stage)
             runs[name] = run, time.perf_counter() - began
         return runs
 

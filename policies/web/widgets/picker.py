@@ -3,7 +3,7 @@
 import streamlit as st
 
 from policies.core.errors import InputError
-from policies.models import MODELS
+from policies.models.guides import GUIDES
 from policies.scenario import Scenario, load, preset
 from policies.web import frame
 from policies.web.draft import adopt, drafts, open_page
@@ -15,10 +15,10 @@ _EXAMPLE = ("opportunistic", "Borehole pump, in USD and months")
 def pick_scenario(tool: str, label: str) -> Scenario | None:
     """The chosen scenario. At first it is the one on the policy page that was last open."""
     options = [(name, "") for name in reversed(drafts())] + [_EXAMPLE]
-    options += [(name, case) for name, model in MODELS.items() for case in model.presets]
+    options += [(name, case) for name, guide in GUIDES.items() for case in guide.presets]
 
     def title(option: tuple[str, str]) -> str:
-        return f"{option[1] or 'Your inputs'} · {MODELS[option[0]].title}"
+        return f"{option[1] or 'Your inputs'} · {GUIDES[option[0]].title}"
 
     latest = next((draft.key("") for draft in reversed(drafts().values())), "")
     name, case = st.selectbox(

@@ -13,6 +13,7 @@ from policies.core.errors import InputError
 from policies.core.schema import About, parse
 from policies.core.units import PER_YEAR, Units
 from policies.models import MODELS
+from policies.models.guides import GUIDES
 from policies.present.escape import literal
 from policies.scenario import Scenario, Targets, from_bytes, preset
 from policies.scenario.links import to_token
@@ -69,7 +70,7 @@ def _preset(draft: Draft) -> None:
     key = draft.key("preset")
     st.selectbox(
         "Start from",
-        options := list(dict.fromkeys([*MODELS[draft.model].presets, draft.origin])),
+        options := list(dict.fromkeys([*GUIDES[draft.model].presets, draft.origin])),
         index=options.index(draft.origin),
         key=key,
         on_change=lambda: adopt(
@@ -108,7 +109,7 @@ def _labels(form: Form, data: dict[str, Any]) -> None:
 def _bounds(form: Form, draft: Draft) -> None:
     model, bounds = MODELS[draft.model], draft.data.setdefault("bounds", {})
     try:
-        decisions = model.decisions(parse(model.parameters, draft.data["parameters"]))
+        decisions = model.policy.decisions(parse(model.parameters, draft.data["parameters"]))
     except InputError:
         decisions = {}
     for name in dict.fromkeys([*decisions, *bounds]):

@@ -18,7 +18,7 @@ def counts_tab(view: View) -> None:
     scenario, best = view.scenario, view.best
     results = cached(
         "Optimising for each number of inspections",
-        lambda progress: view.model.by_count(
+        lambda progress: view.guide.by_count(
             scenario.parameters, limits_of(scenario), best.policy, progress
         ),
         scenario,

@@ -24,8 +24,8 @@ def show_headline(view: View) -> None:
         )
         return literal(view.units.label(about)), text, about.help
 
-    decisions = model.decisions(scenario.parameters)
-    summary = model.summary(scenario.parameters, best.policy)
+    decisions = model.policy.decisions(scenario.parameters)
+    summary = best.policy.summary(scenario.parameters)
     show_metrics(
         [
             metric(MEASURES["cost_rate"], best.cost_rate),
@@ -36,9 +36,9 @@ def show_headline(view: View) -> None:
     st.markdown("  \n".join(_savings(view)))
     for remark in remarks(scenario, best):
         st.info(literal(remark))
-    if marks := model.timeline(scenario.parameters, best.policy):
-        life = model.time_scale(scenario.parameters)
-        show_chart(timeline_chart(marks, model.time_axis, view.units, life), "timeline")
+    if marks := view.guide.timeline(scenario.parameters, best.policy):
+        life = view.guide.time_scale(scenario.parameters)
+        show_chart(timeline_chart(marks, view.guide.time_axis, view.units, life), "timeline")
 
 
 def round_decision(value: float) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from policies.core.errors import InputError
-from policies.models import MODELS
+from policies.models.guides import GUIDES
 from policies.scenario import Scenario, engine, load
 from policies.web import frame
 from policies.web.draft import Draft, draft_of, drafts, follow_link
@@ -28,8 +28,8 @@ def policy_page(
     policy_editor: sidebar.PolicyEditor | None = None,
 ) -> None:
     """Draw the whole page of a model, with any tabs of its own around the cost curves."""
-    model = MODELS[name]
-    frame.start(model.title, model.situation)
+    guide = GUIDES[name]
+    frame.start(guide.title, guide.situation)
     st.container(key="phone").caption("To change the inputs, tap **»** at the top left.")
     follow_link(name)
     draft = draft_of(name)

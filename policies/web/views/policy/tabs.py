@@ -15,7 +15,7 @@ from policies.core.units import number
 from policies.models.sources import SOURCES
 from policies.present.charts import bar_chart, contour_chart, curve_chart
 from policies.present.escape import literal
-from policies.scenario.engine import simulate
+from policies.scenario.engine import events_per_cycle, simulate
 from policies.web.views.policy.view import View, show_chart, show_charts, show_details
 from policies.web.widgets.tables import show_table
 from policies.web.work import cached
@@ -26,7 +26,7 @@ MAX_SIMULATED_EVENTS = 2e8
 def curves_tab(view: View) -> None:
     """Cost against each decision, and against two at once."""
     scenario, best = view.scenario, view.best
-    own = view.model.summary(scenario.parameters, best.policy)
+    own = best.policy.summary(scenario.parameters)
     curves = cached(
         "Drawing the cost curves",
         lambda progress: cost_curves(scenario, best.policy, progress=progress),
@@ -48,7 +48,7 @@ def curves_tab(view: View) -> None:
         ],
         "curve",
     )
-    pair = view.model.surface
+    pair = view.guide.surface
     if pair and best.cost_rate > 0 and set(pair) <= {curve.decision for curve in curves}:
         grid = cached(
             "Drawing the contour",
@@ -125,7 +125,7 @@ def simulation_tab(view: View) -> None:
     cycles = second.selectbox("Replacement cycles", sizes, 1, format_func="{:,}".format)
     seed = third.number_input("Seed", 0, 10**9, help="Another seed gives another random run.")
     scenario = view.scenario.with_policy(exact.policy)
-    events = view.model.events_per_cycle(scenario.parameters, exact.policy)
+    events = events_per_cycle(scenario.with_policy(exact.policy))
     if events * cycles > MAX_SIMULATED_EVENTS:
         raise InputError(f"at about {events:,.0f} events a cycle, that is too many cycles")
     played = cached(
@@ -159,5 +159,5 @@ def simulation_tab(view: View) -> None:
 
 def model_tab(view: View) -> None:
     """Assumptions, formulas and source."""
-    st.markdown(textwrap.dedent(view.model.explanation))
-    st.markdown(f"**Source:** {literal(SOURCES[view.model.source])}")
+    st.markdown(textwrap.dedent(view.guide.explanation))
+    st.markdown(f"**Source:** {literal(SOURCES[view.guide.source])}")

@@ -12,9 +12,10 @@ from policies.core.plots import Plot
 from policies.core.results import Evaluation, Optimum
 from policies.core.units import Units
 from policies.models.base import Model
+from policies.models.guidance import Guide
 from policies.present.charts import line_chart
 from policies.present.escape import literal
-from policies.scenario import Scenario, model_of, units_of
+from policies.scenario import Scenario, guide_of, model_of, units_of
 from policies.web.widgets.form import Form
 
 
@@ -31,6 +32,10 @@ class View:
     @property
     def model(self) -> Model[Any, Any]:
         return model_of(self.scenario)
+
+    @property
+    def guide(self) -> Guide[Any, Any]:
+        return guide_of(self.scenario)
 
     @property
     def units(self) -> Units:
@@ -82,7 +87,7 @@ def choose_result(view: View, label: str) -> Evaluation[Any]:
 
 def show_details(view: View, keys: Iterable[str]) -> None:
     """Some of the optimum's figures that are particular to its model."""
-    known, details = view.model.details, view.best.details
+    known, details = view.guide.details, view.best.details
     show_metrics(
         [
             (

@@ -1,0 +1,36 @@
+"""The search of `opportunistic`, and what ignoring the missed visits would lose."""
+
+from dataclasses import replace
+
+from policies.core.limits import Limits
+from policies.core.results import Evaluation, Optimum
+from policies.models.defaulting.cost import counter, evaluate
+from policies.models.defaulting.spec import DefaultingParameters
+from policies.models.opportunistic.search import Search
+from policies.models.opportunistic.spec import Window
+
+PUBLISHED_CAUTION = (
+    "The published rule is for checking the dissertation only. Nobody could operate it: after a "
+    "clear inspection on a visit, its clock restarts only if no defect is going to arrive before "
+    "T. To plan with, choose one of the other two rules."
+)
+
+
+def optimize(parameters: DefaultingParameters, limits: Limits) -> Optimum[Window]:
+    """The cheapest {S, T} within the limits."""
+    best = Search(parameters, counter(parameters), limits).optimum()
+    careless = best.policy
+    if parameters.default_probability > 0:
+        faultless = parameters.model_copy(update={"default_probability": 0.0})
+        careless = Search(faultless, counter(faultless), limits).optimum().policy
+    paid = evaluate(parameters, careless)
+    loss = 100 * (paid.cost_rate / best.cost_rate - 1) if best.cost_rate else 0.0
+    notes = [PUBLISHED_CAUTION] if parameters.default_rule == "published" else []
+    if paid.mtbof < limits.min_mtbof * (1 - 1e-6):
+        notes.append("A plan that ignored missed visits would fall short of the MTBOF target.")
+    return replace(best, details={"cost_of_ignoring_defaults": loss}, notes=(*best.notes, *notes))
+
+
+def comparators(p: DefaultingParameters) -> dict[str, Evaluation[Window]]:
+    """Using every visit, the best periodic inspection, and run to failure."""
+    return Search(p, counter(p), Limits()).comparators()

@@ -1,0 +1,59 @@
+"""The parameters of {S, T} with missed visits. Its decisions are those of `opportunistic`."""
+
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import model_validator
+
+from policies.core.errors import InputError
+from policies.core.laws import Exponential
+from policies.core.schema import About, Probability
+from policies.models.opportunistic.spec import VISITS, OpportunisticParameters
+
+
+class DefaultingParameters(OpportunisticParameters):
+    effects: ClassVar[Mapping[str, str]] = {"default_probability": "opportunity_rate"}
+
+    default_probability: Annotated[
+        Probability,
+        About(
+            "Chance that a visit is missed",
+            "From 0 to 1: the crew is nearby but lacks the time, tools or parts (a default).",
+            "p",
+            "probability",
+            VISITS,
+        ),
+    ]
+    default_rule: Annotated[
+        Literal["first", "each", "published"],
+        About(
+            "After a missed visit",
+            "What happens next. The published rule reproduces the dissertation's numbers, but "
+            "needs knowledge of the future.",
+            group=VISITS,
+            choices={
+                "first": "Wait until a crew is sent",
+                "each": "Try again on the next visit",
+                "published": "As published (to check only)",
+            },
+        ),
+    ] = "first"
+
+    @model_validator(mode="after")
+    def _published_needs_no_ageing(self) -> Self:
+        if self.default_rule == "published" and not isinstance(self.defect, Exponential):
+            raise InputError(
+                "'published' needs an exponential time to a defect, "
+                f"not '{self.defect.distribution}'",
+                "default_rule",
+            )
+        return self
+
+    def operable(self) -> tuple[Self, list[str]]:
+        if self.default_rule != "published":
+            return self, []
+        note = (
+            "Nobody could operate the published rule for missed visits, so the crew is taken to "
+            "wait after a miss until one is sent."
+        )
+        return self.model_copy(update={"default_rule": "first"}), [note]

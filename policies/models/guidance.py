@@ -1,0 +1,76 @@
+"""What a person reads about a policy. The mathematics never imports this."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic
+
+import numpy as np
+
+from policies.core.laws import Array
+from policies.core.limits import Limits
+from policies.core.progress import Progress, silent
+from policies.core.results import Evaluation
+from policies.core.schema import About
+from policies.core.units import Units
+from policies.models.base import D, P
+
+
+@dataclass(frozen=True)
+class Mark:
+    """Something on a policy's timeline: an event at `start`, or a period up to `end`."""
+
+    label: str
+    start: float
+    end: float | None = None
+    lane: str = ""
+    colour: int | None = None
+    """A position in the palette, for an event that has its colour from other charts."""
+
+
+class Guide(ABC, Generic[P, D]):
+    """The words, presets and charts of one model."""
+
+    title: ClassVar[str]
+    situation: ClassVar[str]
+    """When a manager would choose it, in one sentence."""
+    source: ClassVar[str]
+    """The key of the work it comes from, in `sources.SOURCES`."""
+    explanation: ClassVar[str]
+    """Assumptions and formulas, as Markdown."""
+    assumptions: ClassVar[str]
+    """What a manager should check against their own asset, in plain text."""
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]]
+    """Scenarios by name, without `format`, `model` and `name`. The paper's base case is first."""
+    details: ClassVar[Mapping[str, About]] = {}
+    """Descriptions of the entries in an evaluation's `details`."""
+    surface: ClassVar[tuple[str, str] | None] = None
+    """Two decisions that are worth a contour chart."""
+    time_axis: ClassVar[str] = "Age since the last replacement"
+
+    @abstractmethod
+    def advice(self, parameters: P, policy: D, units: Units) -> str:
+        """The policy as an instruction to a manager, in plain text."""
+
+    @abstractmethod
+    def timeline(self, parameters: P, policy: D) -> list[Mark]:
+        """What happens when."""
+
+    def time_scale(self, parameters: P) -> float:
+        """A typical life."""
+        return float(getattr(parameters, "mean_life", 1.0))
+
+    def span(self, parameters: P, policy: D, decision: str, points: int) -> Array:
+        """Values of a decision over which to draw the cost. Empty if there is no such curve."""
+        value = policy.summary(parameters).get(decision)
+        if value is None or policy.decisions(parameters)[decision].unit == "count":
+            return np.empty(0)  # `by_count` draws a count, with the rest tuned for each value.
+        top = 2.5 * value if 0 < value < math.inf else 2.5 * self.time_scale(parameters)
+        return np.linspace(top / 12, top, points)
+
+    def by_count(
+        self, parameters: P, limits: Limits, best: D, progress: Progress = silent
+    ) -> list[Evaluation[D]]:
+        """Where `inspections` is a decision: the cheapest policy for each of a range of counts."""
+        return []
