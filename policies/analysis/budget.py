@@ -72,9 +72,21 @@ def budget(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Budget:
-    """Forecast the scenario's own `[policy]` for so many like assets, which are independent.
+    """Forecast the scenario's own `[policy]`, year by year, for like assets that are independent.
 
-    They all start new, or with `ages="mixed"` as if the policy had been in use for a long time.
+    Args:
+        scenario: A `Scenario`, the path of a scenario file, or the same mapping.
+        years: How far ahead to look.
+        assets: How many assets there are.
+        discount_rate: A yearly rate: 5% is 0.05.
+        ages: "new" if all start new, or "mixed" if the policy has been in use for a long time.
+        units_per_year: How many time units make a year, where the calendar does not settle it.
+        seed: The same seed gives the same result.
+        progress: Called with the share of the work that is done.
+
+    >>> forecast = policies.budget("examples/well-head.toml", years=3, assets=40)
+    >>> [year.cost_low < year.cost < year.cost_high for year in forecast.years]
+    [True, True, True]
     """
     scenario = load(scenario)
     check_whole("years", years, 1, MAX_YEARS)

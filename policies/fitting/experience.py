@@ -57,10 +57,16 @@ class Experience(Struct):
 def from_experience(
     *, typical_life: float, one_in_ten: float, warning_time: float
 ) -> dict[str, dict[str, Any]]:
-    """`defect` and `delay` in scenario form, from three plain answers.
+    """`defect` and `delay` in scenario form, a Weibull and an exponential, from three answers.
 
-    Half of the components have a defect by `typical_life` and a tenth by `one_in_ten`, which fixes
-    a Weibull. The delay is exponential, with mean `warning_time`.
+    Args:
+        typical_life: The age by which half of the components have a defect.
+        one_in_ten: The age by which a tenth have one.
+        warning_time: The mean time from a defect to the failure; 0 if there is no warning.
+
+    >>> laws = policies.from_experience(typical_life=60, one_in_ten=30, warning_time=4)
+    >>> round(laws["defect"]["shape"], 2), laws["delay"]["mean"]
+    (2.72, 4.0)
     """
     values = {"typical_life": typical_life, "one_in_ten": one_in_ten, "warning_time": warning_time}
     answers = parse(Experience, values)

@@ -66,7 +66,17 @@ class CheckedRow(Result):
 def reproduce(
     source: str | None = None, *, jobs: int | None = None, progress: Progress = silent
 ) -> list[CheckedRow]:
-    """Check every printed row of one source, such as `lima-2025`, or of all five."""
+    """Recompute the printed rows of the sources, and give each a verdict.
+
+    Args:
+        source: One source, such as "lima-2025"; all five by default.
+        jobs: How many processes to use; one for each core by default.
+        progress: Called with the share of the work that is done.
+
+    >>> row = policies.reproduce("alotaibi-2023", jobs=1)[0]
+    >>> row.table, row.verdict
+    ('2', 'agrees')
+    """
     cases = cases_of(source)
     groups: dict[str, list[Case]] = {}
     for case in cases:  # Rows with the same parameters share one optimum.

@@ -19,7 +19,16 @@ _BATCH = 50_000
 
 
 def evaluate(scenario: Source) -> Evaluation[Any]:
-    """The long-run cost-rate and MTBOF of the scenario's own `[policy]`."""
+    """The long-run cost-rate and MTBOF of the scenario's own `[policy]`.
+
+    Args:
+        scenario: A `Scenario`, the path of a scenario file, or the same mapping.
+
+    >>> scenario = policies.load("examples/well-head.toml")
+    >>> never = scenario.with_policy({"window_start": float("inf"), "inspect_by": float("inf")})
+    >>> round(policies.evaluate(never).mtbof, 6)
+    3.0
+    """
     scenario = load(scenario)
     return model_of(scenario).evaluate(scenario.parameters, own_policy(scenario))
 
@@ -27,7 +36,14 @@ def evaluate(scenario: Source) -> Evaluation[Any]:
 def optimize(scenario: Source, *, method: str | None = None, seed: int = 0) -> Optimum[Any]:
     """The cheapest policy within the scenario's `[bounds]` and `[targets]`.
 
-    `method` chooses among a model's optimisers, where it has several, and `seed` is for that one.
+    Args:
+        scenario: A `Scenario`, the path of a scenario file, or the same mapping.
+        method: One of the model's optimisers, where it has several.
+        seed: For a `method` that draws random numbers.
+
+    >>> best = policies.optimize("examples/well-head.toml")
+    >>> round(best.policy.inspect_by, 2), round(best.cost_rate, 3)
+    (2.0, 1.363)
     """
     scenario = load(scenario)
     model, limits = model_of(scenario), limits_of(scenario)
@@ -41,7 +57,14 @@ def optimize(scenario: Source, *, method: str | None = None, seed: int = 0) -> O
 
 
 def comparators(scenario: Source) -> dict[str, Evaluation[Any]]:
-    """The best of each simpler kind of policy, by name. Bounds and targets do not apply."""
+    """The best of each simpler kind of policy, by name. Bounds and targets do not apply.
+
+    Args:
+        scenario: A `Scenario`, the path of a scenario file, or the same mapping.
+
+    >>> round(policies.comparators("examples/well-head.toml")["Run to failure"].cost_rate, 3)
+    1.667
+    """
     scenario = load(scenario)
     return model_of(scenario).comparators(scenario.parameters)
 
@@ -49,7 +72,19 @@ def comparators(scenario: Source) -> dict[str, Evaluation[Any]]:
 def simulate(
     scenario: Source, cycles: int = 200_000, seed: int = 0, *, progress: Progress = silent
 ) -> Simulation[Any]:
-    """Play out the scenario's own `[policy]` over independent replacement cycles."""
+    """Play out the scenario's own `[policy]` over independent replacement cycles.
+
+    Args:
+        scenario: A `Scenario`, the path of a scenario file, or the same mapping.
+        cycles: How many cycles to play.
+        seed: The same seed gives the same result.
+        progress: Called with the share of the work that is done.
+
+    >>> played = policies.simulate("examples/well-head.toml", cycles=20_000)
+    >>> exact = policies.evaluate("examples/well-head.toml")
+    >>> abs(played.cost_rate - exact.cost_rate) < 4 * played.standard_error
+    True
+    """
     scenario = load(scenario)
     streams = model_of(scenario).parameters.streams
     costs = [Ratio() for _ in streams]

@@ -111,7 +111,14 @@ Source = Scenario | Mapping[str, Any] | str | os.PathLike[str]
 
 
 def load(source: Source) -> Scenario:
-    """Read and validate a scenario from the path of a TOML file, or from a mapping."""
+    """Read and validate a scenario.
+
+    Args:
+        source: A `Scenario`, the path of a scenario file, or the same mapping.
+
+    >>> policies.load("examples/well-head.toml").parameters.cost_failure
+    5.0
+    """
     if isinstance(source, Scenario):
         return source
     if isinstance(source, str | os.PathLike):

@@ -70,8 +70,15 @@ def compare(
 ) -> Comparison:
     """Optimise every policy that applies to the scenario's asset, and rank them.
 
-    `extra` gives parameters that only other policies need, such as `opportunity_rate`.
-    `units_per_year` is for a time unit that the calendar does not settle.
+    Args:
+        scenario: A `Scenario`, the path of a scenario file, or the same mapping.
+        extra: Parameters that only other policies need, such as `opportunity_rate`.
+        units_per_year: How many time units make a year, where the calendar does not settle it.
+        progress: Called with the share of the work that is done.
+
+    >>> best = policies.compare("examples/well-head.toml").recommended
+    >>> best.name, round(best.cost_per_year, 3)
+    ('Opportunistic inspection', 1.363)
     """
     scenario = load(scenario)
     year, rules = units_of(scenario).year(units_per_year), Requirements(scenario)

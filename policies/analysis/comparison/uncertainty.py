@@ -77,9 +77,21 @@ def uncertainty(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Uncertainty:
-    """Carry a fit's uncertainty, or `ranges` of parameters by path, through a comparison.
+    """Carry the uncertainty of the inputs through a comparison.
 
-    Within a range every value is equally likely. The comparison must be of `fit.apply(scenario)`.
+    Args:
+        comparison: What `compare` returned.
+        fit: The fit that the laws came from. The comparison must be of `fit.apply(scenario)`.
+        ranges: The lowest and highest value of parameters, by path. Every value between is equally
+            likely.
+        draws: How many sets of inputs to try.
+        seed: The same seed gives the same result.
+        progress: Called with the share of the work that is done.
+
+    >>> comparison = policies.compare("examples/well-head.toml")
+    >>> risk = policies.uncertainty(comparison, ranges={"cost_failure": (4, 6)}, draws=20)
+    >>> risk.recommended.chance_beats_today
+    1.0
     """
     check_whole("draws", draws, 20, MAX_DRAWS)
     check_whole("seed", seed, 0, 2**63)

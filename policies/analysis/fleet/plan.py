@@ -59,10 +59,24 @@ def fleet(
     sheet: str | None = None,
     progress: Progress = silent,
 ) -> FleetPlan:
-    """Optimise the scenario for each asset in a register (a path, or its bytes).
+    """Optimise the scenario for each asset in a register.
 
-    The work goes to `jobs` processes, by default one for each core, or to the Dask cluster at
-    `scheduler`. `columns` maps our names to the file's headers.
+    Args:
+        scenario: What the assets share. A `Scenario`, the path of a scenario file, or the same
+            mapping.
+        register: The path of a table with a row for each asset, or its bytes.
+        jobs: How many processes to use; one for each core by default.
+        scheduler: The address of a Dask cluster to use instead.
+        columns: The file's header for any of our column names.
+        decimal: The decimal mark, "." or ",", where the file leaves it in doubt.
+        date_order: "dmy" or "mdy", where the file leaves it in doubt.
+        sheet: The name of the sheet, in a workbook.
+        progress: Called with the share of the work that is done.
+
+    >>> register = b"asset,cost_failure\\nW1,5\\nW2,1"
+    >>> plan = policies.fleet("examples/well-head.toml", register, jobs=1)
+    >>> [(row["asset"], round(row["cost_rate"], 3)) for row in plan.rows]
+    [('W1', 1.363), ('W2', 0.333)]
     """
     scenario, columns = load(scenario), columns or {}
     table = open_register(register, scenario, columns, sheet, MAX_ASSETS)

@@ -43,8 +43,17 @@ def sweep(
 ) -> list[Row]:
     """The optimum at every combination of the given parameter values, one row each.
 
-    A row's `status` is "ok", or says why that combination has no optimum. With
-    `with_comparators`, a row also has `<name>: cost_rate` and `<name>: mtbof` for each.
+    A row's `status` is "ok", or says why that combination has no optimum.
+
+    Args:
+        scenario: A `Scenario`, the path of a scenario file, or the same mapping.
+        vary: The values of each parameter, by a path such as `defect.mean`.
+        with_comparators: Add `<name>: cost_rate` and `<name>: mtbof` for each simpler policy.
+        progress: Called with the share of the work that is done.
+
+    >>> rows = policies.sweep("examples/well-head.toml", {"cost_failure": [1, 5]})
+    >>> [round(row["cost_rate"], 3) for row in rows]
+    [0.333, 1.363]
     """
     scenario = replace(load(scenario), policy=None)
     known = parameter_paths(scenario)
@@ -77,6 +86,14 @@ def tornado(scenario: Source, change: float = 0.2, *, progress: Progress = silen
     """The optimal cost-rate with each parameter lowered and raised by a share, widest first.
 
     Parameters at 0 are left out. Where a changed value is not allowed, its cost-rate is NaN.
+
+    Args:
+        scenario: A `Scenario`, the path of a scenario file, or the same mapping.
+        change: The share, between 0 and 1.
+        progress: Called with the share of the work that is done.
+
+    >>> policies.tornado("examples/well-head.toml")[0]["parameter"]
+    'defect.mean'
     """
     scenario = replace(load(scenario), policy=None)
     if not 0 < change < 1:
@@ -110,6 +127,14 @@ def tradeoff(scenario: Source, points: int = 12, *, progress: Progress = silent)
     """The price of reliability: the cheapest policy at MTBOFs up to four times the optimum's.
 
     The scenario's own target is set aside. The rows stop where no allowed policy reaches further.
+
+    Args:
+        scenario: A `Scenario`, the path of a scenario file, or the same mapping.
+        points: The most rows to give.
+        progress: Called with the share of the work that is done.
+
+    >>> [round(row["mtbof"], 1) for row in policies.tradeoff("examples/well-head.toml", points=3)]
+    [5.2, 10.4, 20.9]
     """
     scenario = replace(load(scenario), targets=Targets())
     check_whole("points", points, 2, MAX_POINTS)
