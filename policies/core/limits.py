@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from policies.core.errors import InputError
@@ -17,10 +17,15 @@ D = TypeVar("D", bound=Struct)
 
 @dataclass(frozen=True)
 class Limits:
-    """A range for any of the decisions, and a floor under the MTBOF."""
+    """A range for any of the decisions, and the scenario's `[targets]`."""
 
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     min_mtbof: float = 0.0
+    max_gap: float = math.inf
+    """The longest time with neither an inspection nor a replacement."""
+    round_to: float = 0.0
+    """Unless this is 0, every time in the plan is a whole multiple of it."""
+    min_spare_availability: float = 0.0
 
     def range(self, decision: str) -> tuple[float, float]:
         """The lowest and highest value allowed."""
@@ -29,10 +34,31 @@ class Limits:
     def fixing(self, **values: float) -> "Limits":
         """These limits, with some decisions held at one value each."""
         fixed = {name: (value, value) for name, value in values.items()}
-        return Limits({**self.bounds, **fixed}, self.min_mtbof)
+        return replace(self, bounds={**self.bounds, **fixed})
 
-    def binding(self, decisions: Mapping[str, float], mtbof: float) -> list[str]:
-        """The limits that a policy sits on. An end at 0 or infinity limits nothing by itself."""
+    def narrowed(self, **ranges: tuple[float, float]) -> "Limits":
+        """These limits with further ranges as well. Raises `InputError` if none is left."""
+        bounds = dict(self.bounds)
+        for name, (low, high) in ranges.items():
+            own = self.range(name)
+            bounds[name] = max(low, own[0]), min(high, own[1])
+            if bounds[name][0] > bounds[name][1]:
+                raise InputError("no policy of this kind lies within them", f"bounds.{name}")
+        return replace(self, bounds=bounds)
+
+    def without(self, name: str) -> "Limits":
+        """These limits less one, named as in `binding`."""
+        table, _, key = name.partition(".")
+        if table == "targets":
+            return replace(self, **{key: getattr(Limits(), key)})
+        return replace(self, bounds={k: ends for k, ends in self.bounds.items() if k != key})
+
+    def binding(self, decisions: Mapping[str, float], mtbof: float, gap: float = 0.0) -> list[str]:
+        """The limits that a policy sits on. `gap` is its longest.
+
+        An end at 0 or infinity limits nothing by itself. On a calendar, a policy sits on `max_gap`
+        when one more step would pass it.
+        """
         names = [
             f"bounds.{name}"
             for name, ends in self.bounds.items()
@@ -47,6 +73,10 @@ class Limits:
         ]
         if math.isclose(mtbof, self.min_mtbof, rel_tol=1e-4):
             names.append("targets.min_mtbof")
+        if self.max_gap < math.inf and gap + self.round_to * 0.999 >= self.max_gap * (1 - 1e-6):
+            names.append("targets.max_gap")
+        if self.round_to:
+            names.append("targets.round_to")
         return names
 
     def choose(self, simplest_first: Iterable[Evaluation[D]]) -> Evaluation[D]:

@@ -45,6 +45,8 @@ class Parameters(Struct):
 class Policy(Struct):
     """The decisions."""
 
+    targets: ClassVar[tuple[str, ...]] = ("min_mtbof",)
+    """The keys of `[targets]` that the search honours. A scenario with any other is refused."""
     gap_limit: ClassVar[str | None] = None
     """The decision whose upper bound means "never go longer than this without a look"."""
 
@@ -95,12 +97,12 @@ class Model(Generic[P, D]):
     policy: type[D]
     evaluate: Callable[[P, D], Evaluation[D]]
     """The long-run performance of a policy."""
-    optimize: Callable[[P, Limits], Optimum[D]]
-    """The cheapest policy within the limits."""
+    optimize: Callable[[P, Limits, D | None], Optimum[D]]
+    """The cheapest policy within the limits. A like asset's optimum, if given, makes it quicker."""
     simulate: Callable[[P, D, Sequence[Ledger], np.random.Generator], None]
     """Play out every cycle of one ledger per stream, sharing no formula with `evaluate`."""
-    comparators: Callable[[P], dict[str, Evaluation[D]]]
-    """The best of each simpler kind of policy, by name, free of bounds and targets."""
+    comparators: Callable[[P, Limits], dict[str, Evaluation[D]]]
+    """The best of each simpler kind of policy within the limits, by name, where there is one."""
 
     methods: Mapping[str, Callable[[P, Limits, int], Optimum[D]]] = field(default_factory=dict)
     """Where there is a choice of optimiser: each one by name. It also takes a seed."""

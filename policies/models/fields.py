@@ -38,6 +38,16 @@ CostFailure = Annotated[
         COSTS,
     ),
 ]
+CostTrip = Annotated[
+    NonNegative,
+    About(
+        "Extra cost of a trip to replace",
+        "What a replacement costs on top when a crew is sent only for that.",
+        "cT",
+        "money",
+        COSTS,
+    ),
+]
 
 
 class DelayTime(Parameters):

@@ -7,6 +7,7 @@ import numpy as np
 
 from policies.core.errors import InputError, suggest
 from policies.core.ledger import Ledger, Ratio
+from policies.core.limits import Limits
 from policies.core.progress import Progress, silent, tracked
 from policies.core.results import Evaluation, Optimum, Simulation
 from policies.core.schema import check_whole
@@ -49,7 +50,7 @@ def optimize(scenario: Source, *, method: str | None = None, seed: int = 0) -> O
     model, limits = model_of(scenario), limits_of(scenario)
     check_whole("seed", seed, 0, 2**63)
     if method is None:
-        return model.optimize(scenario.parameters, limits)
+        return model.optimize(scenario.parameters, limits, None)
     if method not in model.methods:
         hint = suggest(method, model.methods) if model.methods else "it has only one"
         raise InputError(f"'{method}' is no optimiser of model '{model.name}'; {hint}", "method")
@@ -57,7 +58,10 @@ def optimize(scenario: Source, *, method: str | None = None, seed: int = 0) -> O
 
 
 def comparators(scenario: Source) -> dict[str, Evaluation[Any]]:
-    """The best of each simpler kind of policy, by name. Bounds and targets do not apply.
+    """The best of each simpler kind of policy, by name.
+
+    With `max_gap`, `round_to` or `min_spare_availability`, each is searched within all the limits,
+    and a kind that cannot keep to them is left out. Otherwise bounds and targets do not apply.
 
     Args:
         scenario: A `Scenario`, the path of a scenario file, or the same mapping.
@@ -66,7 +70,9 @@ def comparators(scenario: Source) -> dict[str, Evaluation[Any]]:
     1.667
     """
     scenario = load(scenario)
-    return model_of(scenario).comparators(scenario.parameters)
+    limited = scenario.targets.to_dict().keys() - {"min_mtbof"}
+    limits = limits_of(scenario) if limited else Limits()
+    return model_of(scenario).comparators(scenario.parameters, limits)
 
 
 def simulate(

@@ -18,6 +18,8 @@ from policies.core.schema import (
     About,
     NonNegative,
     Number,
+    Positive,
+    Probability,
     Struct,
     Whole,
     parse,
@@ -41,6 +43,32 @@ class Targets(Struct):
             "Only policies whose mean time between operational failures is at least this long "
             "are considered. Leave empty for no target.",
             unit="time",
+        ),
+    ] = None
+    max_gap: Annotated[
+        Positive | None,
+        About(
+            "Longest gap allowed",
+            "The longest time with neither an inspection nor a replacement, such as a legal limit. "
+            "Leave empty for none.",
+            unit="time",
+        ),
+    ] = None
+    round_to: Annotated[
+        Positive | None,
+        About(
+            "Plan in steps of",
+            "Every time in the plan is a whole multiple of this, so that it fits your calendar. "
+            "Leave empty for any times.",
+            unit="time",
+        ),
+    ] = None
+    min_spare_availability: Annotated[
+        Probability | None,
+        About(
+            "Least availability of the spare",
+            "The share of time, from 0 to 1, that the spare must be able to work.",
+            unit="probability",
         ),
     ] = None
 
@@ -189,6 +217,12 @@ def _misfits(scenario: Scenario) -> Iterator[Problem]:
             yield Problem(where, f"the low end, {low:g}, is above the high end, {high:g}")
         elif decisions[name].unit == "count" and low < math.inf and math.ceil(low) > high:
             yield Problem(where, f"there is no whole number from {low:g} to {high:g}")
+    for name in scenario.targets.to_dict():
+        if name not in model.policy.targets:
+            takes = ", ".join(model.policy.targets)
+            yield Problem(
+                f"targets.{name}", f"means nothing for model '{model.name}', which takes {takes}"
+            )
     if scenario.policy is not None:
         try:
             scenario.policy.check(scenario.parameters)
@@ -208,7 +242,7 @@ def units_of(scenario: Scenario) -> Units:
 
 def limits_of(scenario: Scenario) -> Limits:
     """What the optimiser must honour."""
-    return Limits(scenario.bounds, scenario.targets.min_mtbof or 0.0)
+    return Limits(scenario.bounds, **scenario.targets.to_dict())
 
 
 def parameter_paths(scenario: Scenario) -> dict[str, tuple[About, Any]]:

@@ -75,7 +75,7 @@ def count_plots(
     series: dict[str, list[Series]] = {decision: [] for decision in ranges}
     for count in tracked(counts, progress):
         try:
-            policy = model.optimize(p, limits_of(scenario).fixing(inspections=count)).policy
+            policy = model.optimize(p, limits_of(scenario).fixing(inspections=count), None).policy
         except InputError:
             continue
         for decision, ends in ranges.items():

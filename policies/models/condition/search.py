@@ -116,7 +116,9 @@ def best_levels(p: ConditionParameters, limits: Limits) -> Evaluation[StopLevels
     return limits.choose(results)
 
 
-def optimize(parameters: ConditionParameters, limits: Limits) -> Optimum[StopLevels]:
+def optimize(
+    parameters: ConditionParameters, limits: Limits, near: StopLevels | None = None
+) -> Optimum[StopLevels]:
     """The cheapest stop levels within the limits."""
     best = best_levels(parameters, limits)
     binding = limits.binding(best.policy.summary(parameters), best.mtbof)
@@ -133,7 +135,9 @@ def optimize(parameters: ConditionParameters, limits: Limits) -> Optimum[StopLev
     )
 
 
-def comparators(parameters: ConditionParameters) -> dict[str, Evaluation[StopLevels]]:
+def comparators(
+    parameters: ConditionParameters, limits: Limits
+) -> dict[str, Evaluation[StopLevels]]:
     """Stopping at the first warning, and run to failure."""
     return {
         FIRST_WARNING: evaluate(parameters, _at(parameters, "warning")),

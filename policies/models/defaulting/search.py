@@ -16,7 +16,9 @@ PUBLISHED_CAUTION = (
 )
 
 
-def optimize(parameters: DefaultingParameters, limits: Limits) -> Optimum[Window]:
+def optimize(
+    parameters: DefaultingParameters, limits: Limits, near: Window | None = None
+) -> Optimum[Window]:
     """The cheapest {S, T} within the limits."""
     best = Search(parameters, counter(parameters), limits).optimum()
     careless = best.policy
@@ -31,6 +33,6 @@ def optimize(parameters: DefaultingParameters, limits: Limits) -> Optimum[Window
     return replace(best, details={"cost_of_ignoring_defaults": loss}, notes=(*best.notes, *notes))
 
 
-def comparators(p: DefaultingParameters) -> dict[str, Evaluation[Window]]:
+def comparators(p: DefaultingParameters, limits: Limits) -> dict[str, Evaluation[Window]]:
     """Using every visit, the best periodic inspection, and run to failure."""
     return Search(p, counter(p), Limits()).comparators()

@@ -37,7 +37,9 @@ _HAZARDS = floats([0.01, 0.1, 0.4, 1, 2.5])
 NOTHING = Schedule(inspections=0, replace_at=INF)
 
 
-def optimize(parameters: HybridParameters, limits: Limits) -> Optimum[Schedule]:
+def optimize(
+    parameters: HybridParameters, limits: Limits, near: Schedule | None = None
+) -> Optimum[Schedule]:
     """The cheapest {K, Δ, T} within the limits."""
     accounts = cycle_costs(parameters)
     best = Search(accounts, limits).best()
@@ -51,7 +53,7 @@ def optimize(parameters: HybridParameters, limits: Limits) -> Optimum[Schedule]:
     )
 
 
-def comparators(parameters: HybridParameters) -> dict[str, Evaluation[Schedule]]:
+def comparators(parameters: HybridParameters, limits: Limits) -> dict[str, Evaluation[Schedule]]:
     """Inspection alone, age replacement and run to failure."""
     accounts = cycle_costs(parameters)
     searches = {

@@ -35,12 +35,14 @@ _SHORTEST = 1e-10
 Point = tuple[float, float]
 
 
-def optimize(p: OpportunisticParameters, limits: Limits) -> Optimum[Window]:
+def optimize(
+    p: OpportunisticParameters, limits: Limits, near: Window | None = None
+) -> Optimum[Window]:
     """The cheapest {S, T} within the limits."""
     return Search(p, counter(p, p.opportunity_rate), limits).optimum()
 
 
-def comparators(p: OpportunisticParameters) -> dict[str, Evaluation[Window]]:
+def comparators(p: OpportunisticParameters, limits: Limits) -> dict[str, Evaluation[Window]]:
     """Using every visit, the best periodic inspection, and run to failure."""
     return Search(p, counter(p, p.opportunity_rate), Limits()).comparators()
 

@@ -33,7 +33,9 @@ Window = tuple[float, float]
 _LOST = "Count any lost output in the cost of an inspection"
 
 
-def optimize(parameters: StandbyParameters, limits: Limits) -> Optimum[JointPolicy]:
+def optimize(
+    parameters: StandbyParameters, limits: Limits, near: JointPolicy | None = None
+) -> Optimum[JointPolicy]:
     """The cheapest five decisions within the limits."""
     _refuse_standstill(parameters, limits)
     search = JointSearch(PumpPair(parameters), limits)
@@ -49,7 +51,9 @@ def optimize(parameters: StandbyParameters, limits: Limits) -> Optimum[JointPoli
     )
 
 
-def comparators(parameters: StandbyParameters) -> dict[str, Evaluation[JointPolicy]]:
+def comparators(
+    parameters: StandbyParameters, limits: Limits
+) -> dict[str, Evaluation[JointPolicy]]:
     """Planning the duty pump first, and run to failure."""
     plant = PumpPair(parameters)
     nothing = JointPolicy(inspections=0, replace_at=INF, window_start=INF, spare_replace_at=INF)

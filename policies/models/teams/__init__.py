@@ -14,6 +14,6 @@ MODEL = Model(
     optimize=search.optimize,
     simulate=simulate.simulate,
     comparators=search.comparators,
-    methods={name: partial(search.optimize, method=name) for name in search.METHODS},
+    methods={name: partial(search.optimize_by, name) for name in search.METHODS},
     events_per_cycle=simulate.events_per_cycle,
 )

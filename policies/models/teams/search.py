@@ -37,10 +37,15 @@ class Run(NamedTuple):
 
 
 def optimize(
-    parameters: TeamsParameters, limits: Limits, seed: int = 0, *, method: str = "dynamic"
+    parameters: TeamsParameters, limits: Limits, near: Assignment | None = None
 ) -> Optimum[Assignment]:
-    """The cheapest plan that one of the optimisers finds within the limits."""
-    return run(parameters, limits, method, seed).optimum
+    """The cheapest plan that the default optimiser finds within the limits."""
+    return run(parameters, limits, "dynamic").optimum
+
+
+def optimize_by(method: str, p: TeamsParameters, limits: Limits, seed: int) -> Optimum[Assignment]:
+    """The same by one of `METHODS`."""
+    return run(p, limits, method, seed).optimum
 
 
 def run(
@@ -76,7 +81,7 @@ def run(
     return Run(optimum, trace or [best.cost_rate], candidates or [best.cost_rate])
 
 
-def comparators(parameters: TeamsParameters) -> dict[str, Evaluation[Assignment]]:
+def comparators(parameters: TeamsParameters, limits: Limits) -> dict[str, Evaluation[Assignment]]:
     """Age replacement and run to failure."""
     none = Limits().fixing(inspections=0)
     return with_an_optimum(

@@ -61,7 +61,9 @@ def edit(draft: Draft, tables: DeltaGenerator, policy_editor: PolicyEditor | Non
             else:
                 data.pop("policy", None)
         with st.expander("Limits and targets", expanded=bool(data.get("bounds"))):
-            data["targets"] = form.fields(Targets, "targets", data.get("targets", {}))
+            targets = data.setdefault("targets", {})
+            for name in model.policy.targets:
+                targets[name] = form.field(Targets, name, f"targets.{name}", targets.get(name))
             _bounds(form, draft)
     return form
 
