@@ -2,11 +2,15 @@
 
 from typing import Annotated
 
+from pydantic import Field
+
 from policies.core.laws import AnyLaw, DefectLaw
 from policies.core.schema import About, NonNegative
 from policies.models.base import Parameters
 
 COSTS = "Costs"
+UNWRITTEN_AT_0 = Field(exclude_if=lambda value: value == 0)
+"""For a key that older files lack, so that they are saved again as they were."""
 
 CostInspection = Annotated[
     NonNegative,
@@ -40,6 +44,7 @@ CostFailure = Annotated[
 ]
 CostTrip = Annotated[
     NonNegative,
+    UNWRITTEN_AT_0,
     About(
         "Extra cost of a trip to replace",
         "What a replacement costs on top when a crew is sent only for that.",
