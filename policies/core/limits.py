@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import TypeVar
 
 from policies.core.errors import InputError
@@ -11,6 +11,9 @@ from policies.core.schema import Struct
 
 NEGLIGIBLE = 1e-6
 """A simpler policy is preferred unless another saves more than this share of the cost."""
+
+_SLACK = 1e-9
+"""A time this close, relatively, to a multiple of `round_to` is that multiple."""
 
 D = TypeVar("D", bound=Struct)
 
@@ -53,6 +56,79 @@ class Limits:
             return replace(self, **{key: getattr(Limits(), key)})
         return replace(self, bounds={k: ends for k, ends in self.bounds.items() if k != key})
 
+    @property
+    def names(self) -> list[str]:
+        """Every limit that is set, named as in `binding`."""
+        targets = [item.name for item in fields(self) if item.name != "bounds"]
+        return [
+            *(f"bounds.{name}" for name, ends in self.bounds.items() if ends != (0, math.inf)),
+            *(f"targets.{key}" for key in targets if getattr(self, key) != getattr(Limits(), key)),
+        ]
+
+    def multiple(self, steps: float) -> float:
+        """So many steps of `round_to`, as a planner would write it: 3 × 0.1 is 0.3."""
+        return float(f"{steps * self.round_to:.15g}")
+
+    def round_down(self, time: float) -> float:
+        """The last time on the calendar that is not after this one; with no calendar, itself."""
+        if not self.round_to or time == math.inf:
+            return time
+        return self.multiple(math.floor(time / self.round_to * (1 + _SLACK)))
+
+    def round_up(self, time: float) -> float:
+        """The first time on the calendar that is not before this one; with no calendar, itself."""
+        if not self.round_to or time == math.inf:
+            return time
+        return self.multiple(math.ceil(time / self.round_to * (1 - _SLACK)))
+
+    def allowed_gap(self) -> float:
+        """The longest gap that `max_gap` and `round_to` allow. Raises `InputError` if none is."""
+        if longest := self.round_down(self.max_gap):
+            return longest
+        raise InputError(
+            f"a gap of at most {self.max_gap:g} cannot be planned in steps of {self.round_to:g} "
+            f"(targets.round_to); the shortest gap that can be reached is {self.round_to:g}",
+            "targets.max_gap",
+        )
+
+    def times(self, decision: str, *, gap: bool = False, zero: bool = False) -> tuple[float, float]:
+        """The first and last time allowed for a decision, both on the calendar if there is one.
+
+        With `gap`, `max_gap` limits the decision too. With `zero` it may be 0; otherwise a
+        calendar starts at one step. Raises `InputError`, naming the limits, if no time is left.
+        """
+        low, high = self.range(decision)
+        least = 0.0 if zero else self.round_to
+        first, last = max(self.round_up(low), least), self.round_down(high)
+        if first > last:
+            nearest = f"are {last:g} and {first:g}" if last >= least else f"is {first:g}"
+            raise InputError(
+                f"no multiple of {self.round_to:g} (targets.round_to) lies from {low:g} to "
+                f"{high:g}; the nearest that can be reached {nearest}",
+                f"bounds.{decision}",
+            )
+        if gap and first > self.allowed_gap():
+            steps = f", in steps of {self.round_to:g} (targets.round_to)" if first > low else ""
+            raise InputError(
+                f"a gap of at most {self.max_gap:g} cannot be kept with {decision} from {low:g} "
+                f"(bounds.{decision}){steps}; the shortest gap that can be reached is {first:g}",
+                "targets.max_gap",
+            )
+        return first, min(last, self.allowed_gap()) if gap else last
+
+    def out_of_reach(self, target: str, what: str, best: float) -> InputError:
+        """The error for a floor, such as `min_mtbof`, that the other limits keep out of reach.
+
+        `what` words the figure ("an MTBOF"), and `best` is the most that they allow.
+        """
+        name = f"targets.{target}"
+        others = [other for other in self.names if other != name]
+        return InputError(
+            f"no allowed policy reaches {what} of {getattr(self, target):g}; the best that can "
+            f"be reached is {best:.4g}" + (f", within {' and '.join(others)}" if others else ""),
+            name,
+        )
+
     def binding(self, decisions: Mapping[str, float], mtbof: float, gap: float = 0.0) -> list[str]:
         """The limits that a policy sits on. `gap` is its longest.
 
@@ -86,12 +162,7 @@ class Limits:
             raise InputError("no policy lies within these bounds", "bounds")
         feasible = [item for item in candidates if item.mtbof >= self.min_mtbof * (1 - 1e-9)]
         if not feasible:
-            best = max(item.mtbof for item in candidates)
-            raise InputError(
-                f"no allowed policy reaches an MTBOF of {self.min_mtbof:g}; "
-                f"the best that can be reached is {best:.4g}",
-                "targets.min_mtbof",
-            )
+            raise self.out_of_reach("min_mtbof", "an MTBOF", max(item.mtbof for item in candidates))
         cheapest = min(item.cost_rate for item in feasible)
         return next(item for item in feasible if item.cost_rate <= cheapest * (1 + NEGLIGIBLE))
 

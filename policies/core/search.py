@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import optimize
 
 from policies.core.laws import Array, floats
 
@@ -60,6 +59,8 @@ def polish(
     over `step` scales, taken in one call of the objective; a noisy objective needs a longer step.
     With `eager`, that call comes with every value, which pays where a batch costs no more than one.
     """
+    from scipy import optimize  # Slow to load, and many answers never need it.
+
     origin, low, high, scale = np.broadcast_arrays(*map(floats, (start, low, high, scale)))
     origin = np.clip(origin, low, high)
     free = high > low

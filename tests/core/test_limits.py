@@ -1,0 +1,38 @@
+import math
+
+import pytest
+
+from policies import InputError
+from policies.core.limits import Limits
+
+
+def test_times_on_a_calendar_are_as_a_planner_writes_them():
+    limits = Limits({"interval": (0.25, 0.7)}, round_to=0.1)
+    assert limits.times("interval") == (0.3, 0.7)
+    assert limits.times("other") == (0.1, math.inf)
+    assert limits.times("other", zero=True) == (0, math.inf)
+    assert Limits(round_to=5, max_gap=12).times("interval", gap=True) == (5, 10)
+    assert Limits(max_gap=12).times("interval", gap=True) == (0, 12)
+
+
+@pytest.mark.parametrize(
+    ("limits", "message"),
+    [
+        (Limits(max_gap=2, round_to=3), r"targets.max_gap: .*targets.round_to.* reached is 3$"),
+        (Limits({"gap": (4, 5)}, round_to=3), r"bounds.gap: .*targets.round_to.* are 3 and 6$"),
+        (Limits({"gap": (0, 2)}, round_to=3), r"bounds.gap: .*targets.round_to.* reached is 3$"),
+        (Limits({"gap": (8, 9)}, max_gap=6), r"targets.max_gap: .*bounds.gap.* reached is 8$"),
+        (Limits({"gap": (4, 9)}, max_gap=5, round_to=3), r"bounds.gap.*round_to.* reached is 6$"),
+    ],
+)
+def test_limits_that_clash_are_named_with_the_nearest(limits, message):
+    with pytest.raises(InputError, match=message):
+        limits.times("gap", gap=True)
+
+
+def test_a_target_out_of_reach_names_the_other_limits():
+    limits = Limits({"gap": (2, 3)}, min_mtbof=50, round_to=1)
+    assert str(limits.out_of_reach("min_mtbof", "an MTBOF", 12.5)) == (
+        "targets.min_mtbof: no allowed policy reaches an MTBOF of 50; the best that can be "
+        "reached is 12.5, within bounds.gap and targets.round_to"
+    )
