@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from policies.core.errors import InputError
-from policies.core.laws import Array, Exponential, Fixed, Law, floats, time_since
+from policies.core.laws import TIE, Array, Exponential, Fixed, Law, floats, time_since
 from policies.core.quadrature import DECAY_KNOTS, discounted_survival, panels
 
 _CHUNK = 3000
@@ -42,6 +42,8 @@ class Totals(NamedTuple):
     found: Array
     aged: Array
     failed: Array
+    trips: Array
+    """Replacements by age for which a crew is sent, there being no inspection at that age."""
 
     @property
     def running(self) -> Array:
@@ -157,7 +159,7 @@ def age_limit(component: Component, start: Array, limit: Array) -> Totals:
     last = component.stretch(start, limit, limit)
     aged = (component.good(limit) + last.working) * (limit < math.inf)
     none = np.zeros_like(limit)
-    return Totals(component.time_good(limit), *last[2:], none, none, aged, last.failed)
+    return Totals(component.time_good(limit), *last[2:], none, none, aged, last.failed, aged)
 
 
 def periodic(
@@ -170,8 +172,10 @@ def periodic(
     """
     if not count.any():
         return age_limit(component, np.zeros_like(limit), limit)
+    shared = count * interval >= limit * (1 - TIE)
     count = np.minimum(count, np.ceil(component.last_onset / interval))
     totals = floats(age_limit(component, np.minimum(count * interval, limit), limit))
+    totals[-1, shared] = 0
     if isinstance(component.defect, Fixed):  # Its step is too sharp for the integral.
         explicit = _MAX_EXPLICIT
         if count.max() > explicit:
@@ -203,7 +207,7 @@ def _inspected(component: Component, start: Array, gap: Array) -> Array:
     end = start + gap
     part = component.stretch(start, end, end)
     none, visits = np.zeros_like(start), component.good(end) + part.working
-    return floats([none, *part[2:], visits, part.working, none, part.failed])
+    return floats([none, *part[2:], visits, part.working, none, part.failed, none])
 
 
 class Passage:

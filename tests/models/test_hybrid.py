@@ -57,6 +57,16 @@ def test_limiting_policies_agree_with_simulation(defect, policy, delay):
     assert_simulation_agrees(pump(*policy, defect=defect, delay=delay, **PLAIN), cycles=50_000)
 
 
+@pytest.mark.parametrize(
+    ("policy", "paid"), [((0, None, 1.6), True), ((3, 0.4, 1.6), True), ((4, 0.4, 1.6), False)]
+)
+def test_a_trip_is_paid_at_the_age_limit_unless_an_inspection_shares_it(policy, paid):
+    free, charged = (policies.evaluate(pump(*policy, cost_trip=trip)) for trip in (0, 2))
+    extra = 2 * paid * free.outcomes["age_limit"] / free.cycle_length
+    assert charged.cost_rate == pytest.approx(free.cost_rate + extra)
+    assert_simulation_agrees(pump(*policy, cost_trip=2), cycles=50_000)
+
+
 @pytest.mark.parametrize("defect", [weibull(1, 0.5), weibull(30, 20), exponential(9)])
 @pytest.mark.parametrize("count", [3000, INF])
 def test_the_integral_over_many_inspections_matches_their_sum(defect, count):

@@ -2,7 +2,8 @@
 
 K perfect inspections at Δ, 2Δ, …, KΔ ≤ T each cost c_I. Replacement at a found defect or at age T
 costs c_P, and a failure c_F. Shocks arrive at rate μ and make a good component defective. Time
-spent defective costs c_DN per unit after wear, and c_DC after a shock.
+spent defective costs c_DN per unit after wear, and c_DC after a shock. Replacement at age T
+also costs a trip, c_T, unless it shares the last inspection's (KΔ = T).
 
 A defect begins with density g(x) = (f(x) + μ·R_X(x))·exp(−μx), and inspection i finds one with
 probability ∫ g(x)·R_H(iΔ − x) dx over ((i − 1)Δ, iΔ]. `models/schedule.py` takes these integrals.
@@ -32,6 +33,8 @@ class CycleCosts:
     """Per unit of time defective: after wear, and after a shock."""
     durations: tuple[float, float, float] = (0.0, 0.0, 0.0)
     """Of an inspection, a planned replacement and a failure."""
+    cost_trip: float = 0.0
+    """On top of a replacement by age, unless an inspection falls at that very age."""
 
     def costs(self, totals: Totals) -> dict[str, Array]:
         """Expected cost of a cycle, by cause."""
@@ -40,6 +43,8 @@ class CycleCosts:
             "planned_replacements": self.cost_preventive * (totals.found + totals.aged),
             "failures": self.cost_failure * totals.failed,
         }
+        if self.cost_trip:
+            costs["trips_to_replace"] = self.cost_trip * totals.trips
         if any(self.running_costs):
             wear, shock = self.running_costs
             running = wear * totals.time_after_wear + shock * totals.time_after_shock
@@ -88,6 +93,7 @@ def cycle_costs(p: HybridParameters) -> CycleCosts:
         p.cost_preventive,
         p.cost_failure,
         (p.cost_defective_wear, p.cost_defective_shock),
+        cost_trip=p.cost_trip,
     )
 
 

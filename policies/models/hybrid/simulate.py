@@ -58,6 +58,7 @@ def play(
     inspecting, replacing, repairing = accounts.durations
 
     planned = np.full(count, replace_at)
+    crew_there = np.zeros(count, dtype=bool)
     cycles = np.arange(count)
     for done, visit in enumerate(visits):
         pulse()
@@ -68,6 +69,7 @@ def play(
         defective = onset[cycles] * (1 - TIE) <= visit.age
         alarm = rng.random(len(cycles)) < np.where(defective, 1 - visit.overlook, visit.false_alarm)
         planned[cycles[alarm]] = visit.age
+        crew_there[cycles] = alarm | (visit.age >= replace_at * (1 - TIE))
         cycles = cycles[~alarm]
 
     everyone = np.arange(count)
@@ -77,5 +79,6 @@ def play(
         price = np.where(wear <= shock, *accounts.running_costs)
         ledger.accrue(everyone, np.minimum(onset, end), end, price * np.maximum(end - onset, 0))
     stopped = ledger.inspections * inspecting + np.where(failed, repairing, replacing)
-    price = np.where(failed, accounts.cost_failure, accounts.cost_preventive)
+    planned_price = accounts.cost_preventive + accounts.cost_trip * ~crew_there
+    price = np.where(failed, accounts.cost_failure, planned_price)
     ledger.replace(everyone, end + stopped, price, failed=failed)

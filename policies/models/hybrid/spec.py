@@ -19,7 +19,7 @@ from policies.core.schema import (
 from policies.models.base import (
     Policy,
 )
-from policies.models.fields import CostFailure, CostInspection, CostPreventive, DelayTime
+from policies.models.fields import CostFailure, CostInspection, CostPreventive, CostTrip, DelayTime
 
 SHOCKS = "Shocks and running costs"
 EARLY = 0.1
@@ -34,6 +34,7 @@ class HybridParameters(DelayTime):
     cost_inspection: CostInspection
     cost_preventive: CostPreventive
     cost_failure: CostFailure
+    cost_trip: CostTrip = 0.0
     shock_rate: Annotated[
         NonNegative,
         About(
