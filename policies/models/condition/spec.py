@@ -5,19 +5,20 @@ from collections.abc import Mapping
 from typing import Annotated, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field, field_validator, model_validator
 
 from policies.core.errors import InputError, suggest
-from policies.core.laws import Array
+from policies.core.laws import Array, floats
 from policies.core.schema import (
+    SMALLEST,
     About,
     Finite,
     Name,
     NonNegative,
-    Number,
+    Positive,
     Struct,
     distinct_names,
-    within,
 )
 from policies.models.base import (
     Parameters,
@@ -27,58 +28,108 @@ from policies.models.fields import COSTS, CostFailure, CostPreventive
 
 FIRST_WARNING = "Stopping at the first warning"
 MAX_INDICATORS = 12
+MAX_READINGS = 10_000_000
+"""The most readings that an average run to failure may take."""
+MAX_LONGEST_RUN = 1e10
+"""The most readings that a very lucky one may take, which limits the noise."""
 MAX_STEPS = 50_000
-"""The longest that nearly any path may take to fail."""
 
 
 class Indicator(Struct):
+    """One sensor's reading. It rises or falls with wear, as its levels say."""
+
     name: Annotated[Name, About("Indicator")]
     start: Annotated[Finite, About("New", "The reading when the pump is new.")]
-    warning: Annotated[Finite, About("Warning", "Above this level the pump is degrading.")]
-    failure: Annotated[Finite, About("Failure", "Above this level the pump has failed.")]
+    warning: Annotated[Finite, About("Warning", "Past this level the pump is degrading.")]
+    failure: Annotated[Finite, About("Failure", "Past this level the pump has failed.")]
     drift: Annotated[
-        Finite, About("Rise per step", "The average rise in one step (the drift).", "θ")
+        Finite,
+        About(
+            "Average rise",
+            "The drift in one unit of time. It is negative for a reading that falls with wear.",
+            "θ",
+            "rate",
+        ),
     ]
-    volatility: Annotated[NonNegative, About("Volatility", "The size of a step's noise.", "σ")]
+    volatility: Annotated[
+        NonNegative,
+        About(
+            "Volatility",
+            "The size of the noise over one unit of time. 0 for wear that never goes back.",
+            "σ",
+        ),
+    ]
     variance_rate: Annotated[
-        Number,
-        within(1e-6, 1000),
-        About("Jumpiness", "The variance rate: the higher, the fewer and larger the jumps.", "ν"),
+        Positive,
+        About(
+            "Jumpiness",
+            "The variance rate: the higher, the fewer and larger the jumps.",
+            "ν",
+            "time",
+        ),
     ]
 
     @model_validator(mode="after")
-    def _rises_in_order(self) -> Self:
-        if not self.start < self.warning < self.failure:
+    def _wears_in_order(self) -> Self:
+        if not 0 <= self.wear(self.warning) < self.wear(self.failure):
             raise InputError(
-                f"the levels of '{self.name}' must be in the order start < warning < failure "
+                f"the levels of '{self.name}' must be in the order start < warning < failure, or "
+                "the reverse for a reading that falls with wear; the warning may equal the start "
                 f"(got {self.start:g}, {self.warning:g}, {self.failure:g})",
                 "warning",
             )
-        if self.drift <= 1e-15:
+        if self.direction * self.drift < SMALLEST:
+            than, moves = ("greater", "rises") if self.direction > 0 else ("less", "falls")
             raise InputError(
-                f"must be greater than 0, or '{self.name}' never rises (got {self.drift:g}). For a "
-                "reading that falls with wear, enter its levels with the opposite sign",
+                f"must be {than} than 0, or '{self.name}' never {moves} from {self.start:g} to its "
+                f"failure level, {self.failure:g} (got {self.drift:g})",
                 "drift",
             )
         return self
 
     @property
+    def direction(self) -> int:
+        """1 if the reading rises towards failure, and -1 if it falls."""
+        return 1 if self.failure > self.start else -1
+
+    @property
+    def side(self) -> str:
+        """The word for a reading that has passed a level."""
+        return "above" if self.direction > 0 else "below"
+
+    @property
+    def stop_range(self) -> tuple[float, float]:
+        """The lowest and the highest stop level."""
+        return min(self.warning, self.failure), max(self.warning, self.failure)
+
+    def wear(self, reading: float) -> float:
+        """How far a reading has moved from new, towards failure."""
+        return self.direction * (reading - self.start)
+
+    @property
     def deviation(self) -> float:
-        """The standard deviation of one step."""
+        """The standard deviation of the change over one unit of time."""
         return math.sqrt(self.volatility**2 + self.drift**2 * self.variance_rate)
 
     @property
+    def mean_life(self) -> float:
+        """The time that the drift alone takes to reach the failure level."""
+        return (self.failure - self.start) / self.drift
+
+    @property
     def longest_run(self) -> float:
-        """Steps within which nearly every path fails: its mean rise, less five deviations."""
-        noise, distance = 5 * self.deviation, self.failure - self.start
-        return ((noise + math.sqrt(noise**2 + 4 * self.drift * distance)) / (2 * self.drift)) ** 2
+        """The time within which nearly every path fails: its mean rise, less five deviations."""
+        noise = 5 * self.deviation / abs(self.drift)
+        return ((noise + math.sqrt(noise**2 + 4 * self.mean_life)) / 2) ** 2
 
 
 class ExcessEnergy(Struct):
     indicator: Annotated[str, About("Indicator that drives it", "A name from the table.")]
     scale: Annotated[
         NonNegative,
-        About("Energy scale", "A step then costs scale × exp(growth × reading).", unit="money"),
+        About(
+            "Energy scale", "Running then costs scale × exp(growth × reading).", unit="money_rate"
+        ),
     ]
     growth: Annotated[Finite, About("Energy growth", "Per unit of the reading.")]
 
@@ -91,14 +142,24 @@ class ConditionParameters(Parameters):
         Field(min_length=1, max_length=MAX_INDICATORS),
         About(
             "Indicators",
-            "One row for each sensor reading that rises with wear. A step is the time between two "
-            "readings: if that is an hour, choose hour as the time unit.",
+            "One row for each sensor reading that rises or falls with wear.",
             group="Indicators",
         ),
     ]
+    reading_interval: Annotated[
+        Positive,
+        Field(exclude_if=lambda value: value == 1),
+        About(
+            "Time between readings",
+            "The pump can be stopped, and a failure is seen, only at a reading.",
+            "d",
+            "time",
+            "Readings",
+        ),
+    ] = 1.0
     cost_energy: Annotated[
         NonNegative,
-        About("Cost of running", "The energy for one step.", "Ce", "money", COSTS),
+        About("Cost of running", "The energy for one unit of time.", "Ce", "money_rate", COSTS),
     ]
     cost_needless_stop: Annotated[
         NonNegative,
@@ -116,7 +177,7 @@ class ConditionParameters(Parameters):
         ExcessEnergy | None,
         About(
             "Running costs more above a warning",
-            "While one indicator is above its warning level, a step costs more.",
+            "While one indicator is past its warning level, running costs more.",
             group="Extra energy",
         ),
     ] = None
@@ -125,10 +186,16 @@ class ConditionParameters(Parameters):
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
-        if (steps := min(item.longest_run for item in self.indicators)) > MAX_STEPS:
+        if (readings := self.mean_life / self.reading_interval) > MAX_READINGS:
             raise InputError(
-                f"a run to failure could take {steps:.3g} steps, too long to finish: the limit is "
-                f"{MAX_STEPS:,}. Use longer steps, with a larger drift for each",
+                f"a run to failure takes about {readings:.3g} readings, too long to finish: the "
+                f"limit is {MAX_READINGS:,}. Check the drifts, or lengthen reading_interval",
+                "indicators",
+            )
+        if (readings := self.longest_run / self.reading_interval) > MAX_LONGEST_RUN:
+            raise InputError(
+                f"the noise so outweighs the drift that a run to failure could take {readings:.3g} "
+                f"readings, too long to finish: the limit is {MAX_LONGEST_RUN:.0e}",
                 "indicators",
             )
         if (excess := self.excess_energy) is None:
@@ -148,6 +215,20 @@ class ConditionParameters(Parameters):
                 "excess_energy.growth",
             )
         return self
+
+    @property
+    def mean_life(self) -> float:
+        """The time that the drifts alone take to bring a failure."""
+        return min(item.mean_life for item in self.indicators)
+
+    @property
+    def longest_run(self) -> float:
+        """The time within which nearly every pump fails."""
+        return min(item.longest_run for item in self.indicators)
+
+    def wear(self, readings: ArrayLike) -> Array:
+        """How far readings have moved from new, towards failure. The last axis is the indicator."""
+        return self.column("direction") * (floats(readings) - self.column("start"))
 
     def column(self, key: str) -> Array:
         """One of the indicators' numbers, for all of them."""
@@ -171,7 +252,7 @@ class ConditionParameters(Parameters):
 
 
 class StopLevels(Policy):
-    """Stop as soon as any indicator is above its level."""
+    """Stop as soon as any indicator is past its level: below it, for one that falls."""
 
     stop_above: Annotated[
         tuple[Finite, ...],
@@ -181,10 +262,7 @@ class StopLevels(Policy):
 
     @classmethod
     def decisions(cls, parameters: ConditionParameters) -> dict[str, About]:
-        help = cls.about("stop_above").help
-        return {
-            level_name(i.name): About(f"Stop above: {i.name}", help) for i in parameters.indicators
-        }
+        return {level_name(i.name): level_about(i.name, i.side) for i in parameters.indicators}
 
     def summary(self, parameters: ConditionParameters) -> dict[str, float]:
         return dict(zip(self.decisions(parameters), self.stop_above, strict=True))
@@ -201,7 +279,7 @@ class StopLevels(Policy):
             )
         pairs = zip(parameters.indicators, self.stop_above, strict=True)
         for row, (item, level) in enumerate(pairs, 1):
-            if not item.warning <= level <= item.failure:
+            if not item.stop_range[0] <= level <= item.stop_range[1]:
                 raise InputError(
                     f"the level for '{item.name}' must lie between its warning, {item.warning:g}, "
                     f"and its failure, {item.failure:g} (got {level:g})",
@@ -212,3 +290,8 @@ class StopLevels(Policy):
 def level_name(indicator: str) -> str:
     """The name of one stop level, in bounds and tables."""
     return f"stop_above.{indicator}"
+
+
+def level_about(indicator: str, side: str) -> About:
+    """The label of one stop level."""
+    return About(f"Stop {side}: {indicator}", StopLevels.about("stop_above").help)
