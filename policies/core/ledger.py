@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import special
 
 from policies.core.errors import InputError
 from policies.core.laws import Array, floats
+from policies.core.quadrature import decayed
 
 Index = NDArray[np.intp]
 
@@ -31,9 +33,11 @@ class Ledger:
 
     Each method takes distinct cycle numbers, and for each an age within the cycle.
     With `dated`, the entries are kept as well as the totals, for a budget by year.
+    With a `discount` rate, `cost` is the present value at the start of the cycle.
     """
 
-    def __init__(self, cycles: int, *, dated: bool = False) -> None:
+    def __init__(self, cycles: int, *, dated: bool = False, discount: float = 0.0) -> None:
+        self.discount = discount
         self.cost = np.zeros(cycles)
         self.length = np.zeros(cycles)
         self.inspections = np.zeros(cycles)
@@ -41,6 +45,11 @@ class Ledger:
         self.entries: list[Entry] = []
         self._dated = dated
         self._count = 0
+
+    @property
+    def present_length(self) -> Array:
+        """The present value of one unit of money per unit of time, over each cycle."""
+        return decayed(self.discount, self.length)
 
     def inspect(self, cycles: Index, age: ArrayLike, cost: ArrayLike) -> None:
         """An inspection takes place."""
@@ -64,7 +73,11 @@ class Ledger:
     def _book(
         self, cycles: Index, start: ArrayLike, end: ArrayLike, cost: ArrayLike, inspection: bool
     ) -> None:
-        self.cost[cycles] += floats(cost)
+        worth: ArrayLike = 1.0
+        if self.discount:
+            spread = special.exprel(-self.discount * (floats(end) - floats(start)))
+            worth = np.exp(-self.discount * floats(start)) * spread
+        self.cost[cycles] += floats(cost) * floats(worth)
         self._count += 1
         if self._count > MAX_ENTRIES:
             raise InputError("some cycles hold too many inspections to simulate", "policy")

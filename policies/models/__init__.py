@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from policies.models import condition, defaulting, hybrid, opportunistic, standby, teams
+from policies.models import adaptive, condition, defaulting, hybrid, opportunistic, standby, teams
 from policies.models.base import Model
 
 MODELS: dict[str, Model[Any, Any]] = {
     folder.MODEL.name: folder.MODEL
-    for folder in (opportunistic, defaulting, hybrid, teams, standby, condition)
+    for folder in (opportunistic, defaulting, hybrid, teams, standby, condition, adaptive)
 }

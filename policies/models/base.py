@@ -11,10 +11,12 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 import numpy as np
 
 from policies.core.errors import InputError
+from policies.core.laws import TIE
 from policies.core.ledger import Ledger
 from policies.core.limits import Limits
 from policies.core.results import Evaluation, Optimum
 from policies.core.schema import About, Struct, parse
+from policies.core.units import Units
 
 RUN_TO_FAILURE = "Run to failure"
 PERIODIC = "Periodic inspection"
@@ -40,6 +42,14 @@ class Parameters(Struct):
     def operable(self) -> tuple[Self, list[str]]:
         """The nearest parameters that could be worked to in practice, and what was changed."""
         return self, []
+
+    def in_units(self, units: Units) -> Self:
+        """These parameters as a scenario in those units holds them. Raises `InputError` if none."""
+        return self
+
+    def discount(self) -> float:
+        """The continuous rate, per unit of time, at which the cost-rate discounts the future."""
+        return 0.0
 
 
 class Policy(Struct):
@@ -82,6 +92,11 @@ class Policy(Struct):
         `seen` is the last inspection, or the installation if that is later.
         """
         return {}
+
+    def on_visit(self, age: float, last_good: float) -> str:
+        """What a crew that is nearby at that age should do: `skip`, `inspect` or `replace`."""
+        due = {name for name, at in self.due(0.0, last_good).items() if at <= age * (1 + TIE)}
+        return "replace" if "replace_by" in due else "inspect" if due else "skip"
 
 
 P = TypeVar("P", bound=Parameters)

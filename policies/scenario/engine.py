@@ -97,7 +97,7 @@ def simulate(
     lives, inspections = Ratio(), Ratio()
     for ledgers in played(scenario, cycles, seed, progress=progress):
         for ratio, ledger in zip(costs, ledgers, strict=True):
-            ratio.add(ledger.cost, ledger.length)
+            ratio.add(ledger.cost, ledger.present_length)
         lives.add(ledgers[0].length, ledgers[0].failed)
         inspections.add(ledgers[0].inspections, ledgers[0].length)
     details: dict[str, float] = {}
@@ -141,7 +141,8 @@ def played(
     rng = np.random.default_rng(seed)
     batch = min(_BATCH, int(2e7 / events))
     for done in tracked(range(0, cycles, batch), progress):
-        ledgers = [Ledger(min(batch, cycles - done)) for _ in model.parameters.streams]
+        size, discount = min(batch, cycles - done), scenario.parameters.discount()
+        ledgers = [Ledger(size, discount=discount) for _ in model.parameters.streams]
         model.simulate(scenario.parameters, policy, ledgers, rng)
         yield ledgers
 

@@ -176,6 +176,7 @@ def load(source: Source) -> Scenario:
             parts[key] = attempt(getattr(MODELS[name], key), dict(source[key]), key)
     if problems:
         raise InputError.of(problems)
+    parts["parameters"] = parts["parameters"].in_units(Units(outline.time_unit))
     shared = ("model", "name", "time_unit", "currency", "bounds", "targets")
     scenario = Scenario(**parts, **{key: getattr(outline, key) for key in shared})
     if problems := list(_misfits(scenario)):

@@ -1,0 +1,15 @@
+"""The best policy of any shape. `cost.py` states the model, and `lattice.py` the method."""
+
+from policies.models.adaptive import cost, search, simulate
+from policies.models.adaptive.spec import AdaptiveParameters, Plan
+from policies.models.base import Model
+
+MODEL = Model(
+    name="adaptive",
+    parameters=AdaptiveParameters,
+    policy=Plan,
+    evaluate=cost.evaluate,
+    optimize=search.optimize,
+    simulate=simulate.simulate,
+    comparators=search.comparators,
+)

@@ -1,0 +1,118 @@
+"""Where to put a lattice's ages and waits: coarsely at first, then finely where the policy acts."""
+
+import math
+
+import numpy as np
+
+from policies.core.laws import Array, Fixed, floats
+from policies.models.adaptive.cost import Asset
+from policies.models.adaptive.lattice import Lattice, Solution, solve
+from policies.models.adaptive.room import Room
+from policies.models.adaptive.spec import INF
+
+_HAZARDS = floats([1e-4, 1e-3, 0.004, 0.015, 0.04, 0.1, 0.2, 0.35, 0.6, 1, 1.5, 2.2, 3, 4.5, 7, 11, 18])
+
+
+def coarse_waits(asset: Asset, room: Room, least: float = 1e-3) -> Array:
+    """Waits from `least` of the shortest time scale up to the longest allowed, or else to never."""
+    ageing = asset.ageing
+    component = ageing.component
+    onsets, warnings = component.onsets(_HAZARDS), component.delay.landmarks(_HAZARDS)
+    early = [component.onsets([0.1])[0], component.delay.landmarks(floats([0.1]))[0], room.longest]
+    never = min(component.horizon, 45 / ageing.discount if ageing.discount else INF)
+    top = room.longest if room.longest < INF else min(never, room.oldest)
+    low = max(least * min(time for time in [*early, top] if time > 0), 1e-13 * min(top, never))
+    late = max(min(component.latest(10), top), 2 * low)
+    usual = _geometric(low, late, 1.5, 60)
+    sharp = [onsets, warnings, np.median(onsets) + warnings, onsets + np.median(warnings)]
+    tail = _geometric(late, max(top, late), 2, 50)
+    waits = _thinned(np.concatenate([usual, tail, *map(_crowded, sharp)]), 1e-4)
+    return _with_corners(asset, room, waits[waits < top], top)
+
+
+def _geometric(low: float, high: float, ratio: float, most: int) -> Array:
+    return np.geomspace(low, high, min(math.ceil(math.log(high / low, ratio)), most) + 1)
+
+
+def _crowded(times: Array) -> Array:
+    """Those of a law's landmarks that lie closer together than the usual waits do."""
+    return floats(times[1:][times[1:] < 1.2 * times[:-1]])
+
+
+def _thinned(times: Array, least: float) -> Array:
+    times = np.unique(times)
+    return floats(times[np.diff(times, prepend=-INF) > least * times])
+
+
+def _with_corners(asset: Asset, room: Room, waits: Array, top: float) -> Array:
+    """The waits with 0, `top`, every time at which the cost has a corner, and the calendar's."""
+    exact = floats([0, top, *corners(asset, room)])
+    if room.step:
+        marks = np.concatenate([waits, exact, exact - room.step / 2])
+        exact = np.concatenate([exact, room.nearest(marks), room.step * np.arange(1, 13)])
+        waits = waits[waits < 12 * room.step]
+    exact = _thinned(exact[(exact >= 0) & (exact <= top)], 1e-13)
+    after = exact.searchsorted(waits).clip(1, len(exact) - 1)
+    apart = np.minimum(exact[after] - waits, waits - exact[after - 1]) > 1e-5 * waits
+    return np.sort(np.append(exact, waits[apart]))
+
+
+def corners(asset: Asset, room: Room) -> list[float]:
+    """The waits that must be on the lattice exactly."""
+    times = [*asset.ageing.corners, room.shortest, room.youngest, room.oldest]
+    return [time for time in times if 0 < time < INF]
+
+
+def coarse_ages(asset: Asset, room: Room) -> Array:
+    """Ages over the whole span in which a component can be found good."""
+    ageing = asset.ageing
+    component = ageing.component
+    onsets = component.onsets(_HAZARDS)
+    last = min(float(onsets[-1]), room.oldest, ageing.last_onset / 2 if ageing.discount else INF)
+    if isinstance(component.defect, Fixed):
+        last = min(component.defect.value, room.oldest, onsets[-1])
+    last *= 1 - 1e-6
+    even = np.linspace(0, min(component.onsets([5.0])[-1], last), 16)
+    spread = _geometric(min(float(onsets[onsets > 0][0]), last / 2), last, 2.5, 30)
+    return _thinned(np.concatenate([even, spread, onsets[onsets < last]]), 1e-4)
+
+
+def _divided(points: Array, parts: Array) -> Array:
+    """The points, with each step between them cut into so many equal parts."""
+    place = np.append(0, parts.cumsum())
+    return floats(np.interp(np.arange(place[-1] + 1), place, points))
+
+
+def _near(needs: Array, reach: int = 1) -> Array:
+    """For each step between points, the greatest need of the points within reach of it."""
+    padded = np.pad(needs, reach)
+    return floats(np.max([padded[i : i + len(needs) - 1] for i in range(2 * reach + 2)], axis=0))
+
+
+def best_policy(asset: Asset, room: Room, least: float = 1e-3) -> Solution:
+    """The lattice's policy, on grids that are refined until they suit it."""
+    ages, waits = coarse_ages(asset, room), coarse_waits(asset, room, least)
+    solution = solve(Lattice(asset, room, ages, waits))
+    age_parts, wait_parts = np.ones(len(ages) - 1), np.ones(len(waits) - 1)
+    for attempt in range(3):
+        lattice = solution.lattice
+        time = solution.choice.ends * lattice.length * np.maximum(solution.starts, 0)
+        time /= time.sum()
+        # A step of h loses about h² of the cost that is at stake there, hence the cube roots.
+        at_stake = time.sum(axis=1)
+        at_stake[-1] *= not lattice.endless or room.oldest < INF
+        by_wait = np.bincount(waits.searchsorted(lattice.waits), at_stake, len(waits) + 1)[:-1]
+        by_age = np.bincount(ages.searchsorted(lattice.ages[1:]), time.sum(axis=0)[1:], len(ages))
+        wanted = np.ceil(11 * np.cbrt(_near(by_wait)) - 0.2)
+        if attempt and not (wanted > 2.5 * wait_parts).any():
+            break
+        alive = np.interp(waits[:-1], lattice.waits, lattice.legs.working[:, 0]) > 1e-4
+        wait_parts = np.maximum(np.maximum(wanted, wait_parts), 1 + (alive & (waits[1:] > 0.02 * solution.cycle_cost / solution.rate)))
+        age_parts = np.maximum(np.ceil(9 * np.cbrt(_near(by_age[: len(ages)])) - 0.2), age_parts)
+        fine_ages = _divided(ages, age_parts)
+        if room.step and not asset.visit_rate:
+            on_calendar = np.unique(room.nearest(np.append(fine_ages, room.step * np.arange(13))))
+            fine_ages = np.append(on_calendar[on_calendar < ages[-1] * (1 - 1e-6)], ages[-1])
+        fine_waits = _with_corners(asset, room, _divided(waits, wait_parts), waits[-1])
+        solution = solve(Lattice(asset, room, fine_ages, fine_waits), solution)
+    return solution
