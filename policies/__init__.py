@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from policies.analysis.budget import Budget, budget
 from policies.analysis.comparison.ranking import Comparison, compare
 from policies.analysis.comparison.uncertainty import Uncertainty, uncertainty
+from policies.analysis.in_service import Advice, advise
 from policies.analysis.sensitivity.sweeps import sweep, tornado, tradeoff
 from policies.core.errors import InputError
 from policies.core.results import Evaluation, Optimum, Simulation
@@ -38,6 +39,7 @@ def __getattr__(name: str) -> object:
 
 
 __all__ = [
+    "Advice",
     "Budget",
     "Comparison",
     "Evaluation",
@@ -48,6 +50,7 @@ __all__ = [
     "Scenario",
     "Simulation",
     "Uncertainty",
+    "advise",
     "budget",
     "comparators",
     "compare",

@@ -29,7 +29,7 @@ def result_row(scenario: Scenario, result: Evaluation[Any]) -> Row:
     return {
         **dict.fromkeys(model.policy.decisions(scenario.parameters)),
         **decisions,
-        **{key: value for key, value in result.policy.to_dict().items() if key not in covered},
+        **{key: value for key, value in result.policy.cells().items() if key not in covered},
         "cost_rate": result.cost_rate,
         "mtbof": result.mtbof,
         **result.details,

@@ -4,13 +4,14 @@ import sys
 
 import typer
 
-from policies.cli import compare, fit, fleet, reproduce, serve, solve
+from policies.cli import advise, compare, fit, fleet, reproduce, serve, solve
 from policies.core.errors import InputError, Problem
 
 # An error about an argument of the API is shown under the name of its option.
 _OPTIONS = {
     *("decimal", "date_order", "sheet", "unit", "warning_time", "cycles", "seed", "jobs"),
     *("scheduler", "draws", "years", "assets", "ages", "discount_rate", "units_per_year"),
+    *("age", "last_good", "retire_in"),
 }
 _RENAMED = {"columns": "--column", "events": "--event", "ranges": "--range"}
 
@@ -27,6 +28,7 @@ for command in (
     solve.optimize,
     solve.simulate,
     solve.sweep,
+    advise.advise,
     reproduce.reproduce,
     fit.fit,
     compare.compare,

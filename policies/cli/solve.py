@@ -24,7 +24,7 @@ from policies.core.errors import InputError
 from policies.core.files import check_writable, write_whole
 from policies.core.results import Evaluation, to_json
 from policies.core.units import number
-from policies.scenario import Scenario, units_of
+from policies.scenario import Scenario, guide_of, units_of
 from policies.tables.export import cell, to_csv
 
 
@@ -140,13 +140,17 @@ def _number_or_word(text: str) -> float | str:
 def _describe(scenario: Scenario, result: Evaluation[Any]) -> None:
     units, known = units_of(scenario), glossary(scenario)
     print(advice(scenario, result))
+    tables = guide_of(scenario).tables(result.policy, units)
+    for heading, rows in tables.items():
+        print(f"\n{heading}:")
+        print_table(rows)
     pairs = [
         (
             ", ".join(filter(None, [known[key].label, known[key].symbol])),
             units.value(known[key], value) if isinstance(value, int | float) else cell(value),
         )
         for key, value in result_row(scenario, result).items()
-        if value not in (None, [])
+        if value not in (None, []) and not (tables and isinstance(value, list | str))
     ]
     if result.standard_error:
         pairs.append(("Standard error of the cost-rate", number(result.standard_error, 2)))

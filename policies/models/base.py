@@ -6,7 +6,7 @@ What a person reads about a policy is in `guidance`.
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -43,6 +43,10 @@ class Parameters(Struct):
         """The nearest parameters that could be worked to in practice, and what was changed."""
         return self, []
 
+    def chance_defective(self, age: float, last_good: float) -> float | None:
+        """For a working component that was found good at an earlier age, if that settles it."""
+        return None
+
     def in_units(self, units: Units) -> Self:
         """These parameters as a scenario in those units holds them. Raises `InputError` if none."""
         return self
@@ -69,6 +73,10 @@ class Policy(Struct):
     def gap_bounds(cls, limit: float) -> list[dict[str, tuple[float, float]]]:
         """With no `gap_limit`: sets of bounds in which to seek a `longest_gap` within a limit."""
         return [{}]
+
+    def cells(self) -> dict[str, Any]:
+        """`to_dict` for one row of a table, so with any table within it as text."""
+        return self.to_dict()
 
     def summary(self, parameters: Any) -> dict[str, float]:
         """The values of `decisions`, leaving out any that this policy does not use."""
@@ -99,6 +107,23 @@ class Policy(Struct):
         return "replace" if "replace_by" in due else "inspect" if due else "skip"
 
 
+class InService(NamedTuple):
+    """A working component: its age, its age when last found good, and the asset's time left."""
+
+    age: float
+    last_good: float
+    retire_in: float | None = None
+
+
+class Step(NamedTuple):
+    """What to do about a working component. `analysis.in_service.Advice` explains each field."""
+
+    on_visit: str
+    next_action: str
+    next_age: float
+    expected_cost: float | None = None
+
+
 P = TypeVar("P", bound=Parameters)
 D = TypeVar("D", bound=Policy)
 
@@ -125,6 +150,8 @@ class Model(Generic[P, D]):
     """Where `evaluate` is slow: the cost-rate, accurate enough for a chart."""
     events_per_cycle: Callable[[P, D], float] | None = None
     """Where it is not the number of inspections: how much work simulating one cycle is."""
+    best_step: Callable[[P, Limits, D | None, InService], Step] | None = None
+    """Where a plan can be made from any state: the best step, or a given policy's cost to go."""
 
 
 def with_an_optimum(

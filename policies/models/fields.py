@@ -7,6 +7,8 @@ from pydantic import Field
 from policies.core.laws import AnyLaw, DefectLaw
 from policies.core.schema import About, NonNegative
 from policies.models.base import Parameters
+from policies.models.belief import belief
+from policies.models.schedule import Component
 
 COSTS = "Costs"
 UNWRITTEN_AT_0 = Field(exclude_if=lambda value: value == 0)
@@ -82,3 +84,7 @@ class DelayTime(Parameters):
     def mean_life(self) -> float:
         """The mean time to failure when nothing is done."""
         return self.defect.average + self.delay.average
+
+    def chance_defective(self, age: float, last_good: float) -> float | None:
+        shocks = getattr(self, "shock_rate", 0.0)
+        return belief(Component(self.defect, self.delay, shocks), age, last_good).defective

@@ -57,6 +57,10 @@ class Guide(ABC, Generic[P, D]):
     def timeline(self, parameters: P, policy: D) -> list[Mark]:
         """What happens when."""
 
+    def tables(self, policy: D, units: Units) -> dict[str, list[dict[str, Any]]]:
+        """For a policy that a few numbers cannot hold: its rows, under their headings."""
+        return {}
+
     def time_scale(self, parameters: P) -> float:
         """A typical life."""
         return float(getattr(parameters, "mean_life", 1.0))

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from policies.models.adaptive.guide import AdaptiveGuide
 from policies.models.condition.guide import ConditionGuide
 from policies.models.defaulting.guide import DefaultingGuide
 from policies.models.guidance import Guide
@@ -17,4 +18,5 @@ GUIDES: dict[str, Guide[Any, Any]] = {
     "teams": TeamsGuide(),
     "standby": StandbyGuide(),
     "condition": ConditionGuide(),
+    "adaptive": AdaptiveGuide(),
 }

@@ -13,7 +13,9 @@ def least_cost_rate(p, size=400, max_gap=math.inf):
     hazards = np.geomspace(1e-5, 14, 400)
     onset = np.minimum(p.defect.landmarks(hazards)[-1], 14 / mu if mu else np.inf)
     end = onset + p.delay.landmarks(hazards)[-1]
-    fine = np.unique(np.concatenate([np.linspace(0, end, 9999), np.geomspace(end / 1e9, end, 9999)]))
+    fine = np.unique(
+        np.concatenate([np.linspace(0, end, 9999), np.geomspace(end / 1e9, end, 9999)])
+    )
     good = p.defect.sf(fine) * np.exp(-mu * fine)
     lasting = np.maximum(good, p.delay.sf(np.maximum(fine - p.defect.average, 0)) / 30)
     spread = np.append(0, np.cumsum(np.diff(fine) * lasting[1:] ** 0.4))

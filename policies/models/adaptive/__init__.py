@@ -1,6 +1,6 @@
 """The best policy of any shape. `cost.py` states the model, and `lattice.py` the method."""
 
-from policies.models.adaptive import cost, search, simulate
+from policies.models.adaptive import cost, in_service, search, simpler, simulate
 from policies.models.adaptive.spec import AdaptiveParameters, Plan
 from policies.models.base import Model
 
@@ -11,5 +11,6 @@ MODEL = Model(
     evaluate=cost.evaluate,
     optimize=search.optimize,
     simulate=simulate.simulate,
-    comparators=search.comparators,
+    comparators=simpler.comparators,
+    best_step=in_service.best_step,
 )

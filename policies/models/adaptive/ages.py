@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import optimize
 
 from policies.core.laws import TIE, Array, Fixed, floats
 from policies.models.adaptive.cost import Asset
@@ -141,6 +140,8 @@ class Tuner:
 
     def _descended(self, route: Route) -> Route:
         """A descent in the gaps, in which the cost is nearly separable."""
+        from scipy import optimize
+
         room, count = self.room, len(route.ages)
         gaps = np.diff(route.ages, prepend=0)
         low, high = np.maximum(room.shortest, gaps / 30), np.minimum(room.longest, gaps * 30)
@@ -168,11 +169,15 @@ class Tuner:
                 start, end, replaces = self._legs(route._replace(ages=now.cumsum()))
                 nudge = np.resize(1e-6 * now * np.where(now * (1 + 1e-6) > high, -1, 1), len(end))
                 shift = np.abs(nudge)
-                here, longer, later = self._accounts(
-                    np.concatenate([start, start, start + shift]),
-                    np.concatenate([end, end + nudge, end + shift]),
-                    np.tile(replaces, 3),
-                ).reshape(3, 3, -1).swapaxes(0, 1)
+                here, longer, later = (
+                    self._accounts(
+                        np.concatenate([start, start, start + shift]),
+                        np.concatenate([end, end + nudge, end + shift]),
+                        np.tile(replaces, 3),
+                    )
+                    .reshape(3, 3, -1)
+                    .swapaxes(0, 1)
+                )
                 moved = (later - here) / shift
                 slopes = (longer - here) / nudge + moved[:, ::-1].cumsum(axis=1)[:, ::-1] - moved
                 seen[point.tobytes()] = here.sum(axis=1), slopes[:, :count] * scale
@@ -223,7 +228,9 @@ class Tuner:
                 options = np.hstack([options, np.tile(corners, (len(end), 1))])
                 options[end == INF] = INF
             before = np.vstack([0 * options[:1].clip(max=1), options[:-1]])
-            arcs = np.broadcast_arrays(before[:, :, None], options[:, None], replaces[:, None, None])
+            arcs = np.broadcast_arrays(
+                before[:, :, None], options[:, None], replaces[:, None, None]
+            )
             allowed = self._allowed(*arcs) & (arcs[0] >= 0)
             accounts = np.zeros((3, *allowed.shape))
             accounts[:, allowed] = self._accounts(*(arc[allowed] for arc in arcs))

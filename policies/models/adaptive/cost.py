@@ -34,14 +34,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
 
 from policies.core.laws import TIE, Array, Fixed, floats
 from policies.core.ledger import Index
 from policies.core.results import Evaluation
 from policies.models.adaptive.legs import Ageing, Legs, gauss, split
-from policies.models.adaptive.spec import INF, AdaptiveParameters, Plan, Timetable
+from policies.models.adaptive.spec import INF, AdaptiveParameters, Due, Plan, Timetable
 from policies.models.schedule import Component
 
 _ONE_BY_ONE = 3000
@@ -153,9 +151,9 @@ def account(asset: Asset, plan: Plan) -> Evaluation[Plan]:
     )
 
 
-def endings(asset: Asset, table: Timetable, start: Array, now: float = 0.0) -> Endings:
+def endings(asset: Asset, table: Timetable, start: Array, due: Due, now: float = 0.0) -> Endings:
     """How the leg from each age ends, if it has lasted to `now`. The crews' endings come first."""
-    due, rate, ageing = table.due(start), asset.visit_rate, asset.ageing
+    rate, ageing = asset.visit_rate, asset.ageing
     each, crew = np.arange(len(start)), np.maximum(due.crew, now)
     if not rate or not table.plan.uses_visits:
         return Endings(each, crew, np.ones(len(each)), each < 0, due.crew_replaces)
@@ -203,11 +201,11 @@ def _totals(asset: Asset, table: Timetable) -> Totals:
     visited = asset.visit_rate > 0 and table.plan.uses_visits
     last = min(ageing.last_onset, table.plan.replace_at)
     ages = table.crew_ages(_ONE_BY_ONE // 15 if visited else _ONE_BY_ONE, last)
-    ends = endings(asset, table, ages)
+    ends = endings(asset, table, ages, table.due(ages))
     reached = np.append(1, ends.chance[: len(ages) - 1].cumprod())
     if reached[-1] < 1e-3:
         ages = ages[: np.argmax(reached < 1e-3)]
-        ends = endings(asset, table, ages)
+        ends = endings(asset, table, ages, table.due(ages))
     ends = ends._replace(chance=ends.chance * reached[ends.leg])
     added, onward = _added(ageing, ages, ends, exact=not visited or len(ends.leg) < 400)
     totals = added.sum(axis=1)
@@ -278,7 +276,7 @@ def _remainder(asset: Asset, table: Timetable, edges: Array, entering: Array) ->
     points = edges[:-1, None] + np.diff(edges)[:, None] * _POINTS
     points[:, -1] *= 1 - 20 * TIE
     start, size = points.ravel(), points.size
-    ends = endings(asset, table, start)
+    ends = endings(asset, table, start, table.due(start))
     added, onward = _added(asset.ageing, start, ends, exact=False)
     given = 1 / np.maximum(asset.ageing.good(start), 1e-250)[ends.leg]
     going = onward > 0
@@ -289,6 +287,9 @@ def _remainder(asset: Asset, table: Timetable, edges: Array, entering: Array) ->
         moves = np.bincount(columns.ravel() * size + rows, shares.ravel(), size * size)
         legs = np.linalg.solve(np.eye(size) - moves.reshape(size, size), entering)
     else:
+        from scipy import sparse
+        from scipy.sparse.linalg import spsolve
+
         steps = sparse.csc_array((shares.ravel(), (columns.ravel(), rows)), shape=(size, size))
         legs = spsolve(sparse.eye_array(size, format="csc") - steps, entering, "NATURAL")
     return floats(added @ (legs[ends.leg] * given))

@@ -8,9 +8,12 @@ from policies.core.laws import Array, Fixed, floats
 from policies.models.adaptive.cost import Asset
 from policies.models.adaptive.lattice import Lattice, Solution, solve
 from policies.models.adaptive.room import Room
-from policies.models.adaptive.spec import INF
+from policies.models.adaptive.spec import INF, Timetable
+from policies.models.base import InService
 
-_HAZARDS = floats([1e-4, 1e-3, 0.004, 0.015, 0.04, 0.1, 0.2, 0.35, 0.6, 1, 1.5, 2.2, 3, 4.5, 7, 11, 18])
+_HAZARDS = floats(
+    [1e-4, 1e-3, 0.004, 0.015, 0.04, 0.1, 0.2, 0.35, 0.6, 1, 1.5, 2.2, 3, 4.5, 7, 11, 18]
+)
 
 
 def coarse_waits(asset: Asset, room: Room, least: float = 1e-3) -> Array:
@@ -107,7 +110,10 @@ def best_policy(asset: Asset, room: Room, least: float = 1e-3) -> Solution:
         if attempt and not (wanted > 2.5 * wait_parts).any():
             break
         alive = np.interp(waits[:-1], lattice.waits, lattice.legs.working[:, 0]) > 1e-4
-        wait_parts = np.maximum(np.maximum(wanted, wait_parts), 1 + (alive & (waits[1:] > 0.02 * solution.cycle_cost / solution.rate)))
+        wait_parts = np.maximum(
+            np.maximum(wanted, wait_parts),
+            1 + (alive & (waits[1:] > 0.02 * solution.cycle_cost / solution.rate)),
+        )
         age_parts = np.maximum(np.ceil(9 * np.cbrt(_near(by_age[: len(ages)])) - 0.2), age_parts)
         fine_ages = _divided(ages, age_parts)
         if room.step and not asset.visit_rate:
@@ -116,3 +122,37 @@ def best_policy(asset: Asset, room: Room, least: float = 1e-3) -> Solution:
         fine_waits = _with_corners(asset, room, _divided(waits, wait_parts), waits[-1])
         solution = solve(Lattice(asset, room, fine_ages, fine_waits), solution)
     return solution
+
+
+def even_grids(asset: Asset, room: Room, table: Timetable, end: float) -> tuple[Array, Array]:
+    """Ages and waits that suit a plan, and any policy near it, whatever the time left."""
+    ages, waits = coarse_ages(asset, room), coarse_waits(asset, room)
+    sent = table.crew_ages(60, ages[-1])
+    sent = sent[sent < ages[-1]]
+    own = np.append(table.waits, table.due(sent).crew - sent)
+    own = own[(own > 0) & (own < waits[-1])]
+    shortest = min(own.min(initial=INF), end, asset.ageing.component.delay.average or INF)
+    useful = (waits[1:] > shortest / 8) & (waits[:-1] < end)
+    waits = _with_corners(asset, room, _divided(waits, 1 + 4 * useful), waits[-1])
+    ages = _divided(ages, 1 + 3 * (ages[:-1] < end))
+    ages = np.concatenate([ages, sent, table.starts[table.starts < ages[-1]]])
+    return _thinned(ages, 1e-7), _thinned(np.append(waits, own), 1e-9)
+
+
+def waits_from_now(asset: Asset, room: Room, state: InService, table: Timetable | None) -> Array:
+    """Waits for a leg that is under way, with each moment that a limit or a plan singles out."""
+    waited = state.age - state.last_good
+    waits = coarse_waits(asset, Room(), 1e-5)
+    waits = _divided(waits, np.full(len(waits) - 1, 12))
+    top = room.longest - waited if room.longest < INF else waits[-1]
+    gaps = [*asset.ageing.corners, room.shortest]
+    ages = [*asset.ageing.corners, room.youngest, room.oldest]
+    if table:
+        ages += floats(table.in_service(floats([state.last_good]))[:3]).ravel().tolist()
+    exact = [floats([*gaps, top + waited]) - waited, floats(ages) - state.age]
+    exact.append(floats([state.retire_in or 0.0]))
+    if room.step:
+        exact.append(room.nearest(waited + waits) - waited)
+    top = max(top, waits[1] / 2)
+    waits = np.concatenate([waits, *exact])
+    return np.append(_thinned(waits[(waits >= 0) & (waits < top * (1 - 1e-9))], 1e-9), top)

@@ -110,11 +110,22 @@ def visit_shares(rate: float, waits: Array) -> tuple[Array, Array, Array]:
 class Lattice:
     """The legs between some ages and waits, and the actions that the limits allow at each."""
 
-    def __init__(self, asset: Asset, room: Room, ages: Array, waits: Array) -> None:
+    def __init__(
+        self,
+        asset: Asset,
+        room: Room,
+        ages: Array,
+        waits: Array,
+        legs: Legs | None = None,
+        waited: float | None = None,
+    ) -> None:
+        """For legs that are under way, give their tables and how long they have lasted."""
         self.asset, self.room, self.ages, self.waits = asset, room, ages, waits
         self.reached = ages + waits[:, None]
-        self.legs = tabulate(asset.ageing, ages, waits)
-        self.on_calendar = room.on_calendar(waits)
+        self.legs = legs or tabulate(asset.ageing, ages, waits)
+        gaps = waits + (waited or 0.0)
+        self.on_calendar = room.on_calendar(gaps)
+        self.on_calendar[[0, -1]] = True
         self.corners = [*asset.ageing.corners, room.shortest, room.youngest, room.oldest]
         self.endless = room.longest == INF
         """The last wait outlasts every component, and stands for never."""
@@ -122,8 +133,8 @@ class Lattice:
         if self.too_old.any():
             self.legs = Legs(*(self.stopped(table, room.oldest) for table in self.legs))
 
-        crew = (self.on_calendar & (waits > 0))[:, None]
-        may_inspect = crew & (waits >= room.shortest * (1 - TIE))[:, None] & ~self.too_old
+        crew = (self.on_calendar & ((waits > 0) | (waited is not None)))[:, None]
+        may_inspect = crew & (gaps >= room.shortest * (1 - TIE))[:, None] & ~self.too_old
         old_enough = self.reached >= room.youngest * (1 - TIE)
         may_replace = (crew & old_enough) | self.too_old
         if self.endless:
@@ -132,7 +143,9 @@ class Lattice:
         found = asset.cost_preventive * self.legs.defective
         self.tolls = Prices(
             np.where(self.too_old, trip * working, asset.cost_opportunity * working + found),
-            np.where(old_enough, np.where(self.too_old, trip, asset.cost_preventive) * working, INF),
+            np.where(
+                old_enough, np.where(self.too_old, trip, asset.cost_preventive) * working, INF
+            ),
             np.where(may_inspect, asset.cost_inspection * working + found, INF),
             np.where(may_replace, trip * working, INF),
         )
@@ -141,6 +154,7 @@ class Lattice:
         self.length = self.legs.length
         self.onward = self.legs.good * ~self.too_old
         self.shares = visit_shares(asset.visit_rate, waits)
+        self.visit_shares = self.shares if asset.visit_rate else None
 
         place = np.interp(self.reached, ages, np.arange(len(ages)))
         self._below = np.minimum(place.astype(np.intp), len(ages) - 2)
@@ -163,8 +177,12 @@ class Lattice:
 
     def prices(self, rate: float, values: Array) -> Prices:
         """The ends of the legs, given ρ and v."""
+        return self.prices_with(rate, self.later(values))
+
+    def prices_with(self, rate: float, later: Array) -> Prices:
+        """The same, given v at the end of each leg."""
         so_far = self.running - rate * self.length
-        inspected = so_far + self.onward * self.later(values)
+        inspected = so_far + self.onward * later
         a, b, c, d = self.tolls
         return Prices(inspected + a, so_far + b, inspected + c, so_far + d)
 
@@ -191,7 +209,9 @@ def stop(prices: Prices, shares: tuple[Array, Array, Array] | None) -> tuple[Arr
         visit = np.minimum(prices.visit_inspects, prices.visit_replaces)
         used, best = early * visit[:-1] + late * visit[1:], crew.copy()
         after = best[-1]
-        for here, use, quiet in zip(best[-2::-1], used[::-1], shares[2][::-1].tolist(), strict=True):
+        for here, use, quiet in zip(
+            best[-2::-1], used[::-1], shares[2][::-1].tolist(), strict=True
+        ):
             after = np.minimum(here, np.minimum(after, use + quiet * after), out=here)
         slack = _slack(best)
         uses = used + none * best[1:] < best[1:] - slack * (1 - none)
@@ -239,7 +259,7 @@ def solve(lattice: Lattice, near: Solution | None = None) -> Solution:
     for _ in range(40):
         pulse()
         prices = lattice.prices(rate, values)
-        best, choice = stop(prices, lattice.shares if asset.visit_rate else None)
+        best, choice = stop(prices, lattice.visit_shares)
         staying = lattice.staying((choice.visit_inspects + choice.crew_inspects) * lattice.onward)
         sides = np.column_stack([best[0] - values, (choice.ends * lattice.length).sum(axis=0)])
         change, length = solve_triangular(staying, sides, check_finite=False).T

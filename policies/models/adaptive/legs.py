@@ -118,6 +118,8 @@ class Ageing:
         delay = self.component.delay
         if isinstance(delay, Exponential):
             return delay.mean * floats([2.5, 7, 16])
+        if isinstance(delay, Fixed):
+            return floats([delay.value])
         knots = delay.landmarks(_DELAY_HAZARDS)
         return _filled(knots[int(knots[0] < knots[3] / 30) :], 6)
 

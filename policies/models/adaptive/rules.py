@@ -73,7 +73,7 @@ def _with_set_ages(solution: Solution, starts: Array) -> tuple[Prices, dict[str,
     """The ages that can serve all rows alike, and the prices once they are in force."""
     lattice, prices, choice = solution.lattice, solution.prices, solution.choice
     asset, room, reached = lattice.asset, lattice.room, lattice.reached
-    shares = lattice.shares if asset.visit_rate else None
+    shares = lattice.visit_shares
     weight, found = starts * lattice.legs.working, {}
     allowed = starts @ stop(prices, shares)[0][0] + _SET_AGE_TOLL
 

@@ -1,17 +1,13 @@
 """The best plan: the lattice's policy, written as a short table and costed as that table."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
-
-from scipy import optimize as scipy_optimize
 
 from policies.core.errors import InputError
 from policies.core.laws import Fixed, floats
 from policies.core.limits import Limits, small_saving
 from policies.core.results import Evaluation, Optimum, as_optimum
-from policies.models import hybrid, opportunistic
 from policies.models.adaptive.ages import MAX_LISTED, Route, Tuner, route_of
 from policies.models.adaptive.cost import Asset, account, asset_of
 from policies.models.adaptive.grids import best_policy
@@ -19,7 +15,6 @@ from policies.models.adaptive.lattice import Solution
 from policies.models.adaptive.room import Room, room_of
 from policies.models.adaptive.rules import rules_for
 from policies.models.adaptive.spec import INF, NOTHING, AdaptiveParameters, Plan, Rule, Timetable
-from policies.models.base import AGE_REPLACEMENT, PERIODIC, RUN_TO_FAILURE, with_an_optimum
 
 METHOD = "dynamic programming over the age and the time since the last inspection"
 _CLOSE = 2e-4
@@ -89,7 +84,11 @@ def _plans(solution: Solution) -> Iterator[Plan]:
         yield NOTHING
     visited = ((choice.visit_inspects + choice.visit_replaces) * lattice.legs.working).any(axis=0)
     visits = float(solution.starts @ visited)
-    route, whole = (None, False) if visits > 1e-6 and asset.visit_rate * solution.cycle_cost > 0.01 * solution.rate else route_of(solution)
+    route, whole = (
+        (None, False)
+        if visits > 1e-6 and asset.visit_rate * solution.cycle_cost > 0.01 * solution.rate
+        else route_of(solution)
+    )
     tuned = None
     if route and len(route.ages):
         tuned = Tuner(asset, room).best(route, recount=len(route.ages) < 9 or room != Room())
@@ -157,13 +156,7 @@ def _reliable(
         short, over = (math.log(min(tried[end].mtbof / target, 1e3)) for end in (low, high))
         level = low + (high - low) * min(max(1.001 * short / (short - over), 0.15), 0.85)
     if high == INF:
-        others = [f"bounds.{name}" for name in limits.bounds] + ["targets.round_to"] * bool(room.step)
-        within = f" within {' and '.join(others)}" if others else ""
-        raise InputError(
-            f"no policy{within} reaches an MTBOF of {target:g}; "
-            f"the best that can be reached is {max(item.mtbof for item in found):.4g}",
-            "targets.min_mtbof",
-        )
+        raise limits.out_of_reach("min_mtbof", "an MTBOF", max(item.mtbof for item in found))
     if cheapest() > bound * (1 + 1e-6):
         for end in (low, high):
             found += _closed(asset, room, target, tried[end])
@@ -180,6 +173,8 @@ def _closed(
         route = Route(floats([*plan.inspect_at, *[plan.replace_at] * replaces]), replaces)
         tuned = Tuner(asset, room, target).best(route, True) if len(route.ages) else None
         return [account(asset, tuned.plan())] if tuned else []
+    from scipy.optimize import brentq
+
     found = [result]
 
     def surplus(stretch: float) -> float:
@@ -190,7 +185,7 @@ def _closed(
     for far in (0.03, 0.3, 3):
         if sign * surplus(sign * far) < 0:
             if sign * surplus(0) > 0:
-                scipy_optimize.brentq(surplus, 0, sign * far, xtol=1e-6, maxiter=8, disp=False)
+                brentq(surplus, 0, sign * far, xtol=1e-6, maxiter=8, disp=False)
             break
     return found
 
@@ -215,9 +210,3 @@ def _stretched(plan: Plan, room: Room, factor: float) -> Plan:
             )
         )
     return plan.model_copy(update={"rules": tuple(rules)})
-
-
-def comparators(parameters: AdaptiveParameters, limits: Limits) -> dict[str, Evaluation[Plan]]:
-    """The best policy of each of the papers' shapes, costed on this model's terms."""
-    asset = asset_of(parameters)
-    return {RUN_TO_FAILURE: account(asset, NOTHING)}

@@ -49,7 +49,9 @@ def simulate(
         price = np.where(nearby, p.cost_opportunity, p.cost_inspection)
         ledger.inspect(cycles[looked], age[looked], price[looked])
         ended = ~looked | (onset[cycles] * (1 - TIE) <= age)
-        price = np.where(failed, p.cost_failure, p.cost_preventive + p.cost_trip * (blind & ~nearby))
+        price = np.where(
+            failed, p.cost_failure, p.cost_preventive + p.cost_trip * (blind & ~nearby)
+        )
         end = np.where(failed, failure[cycles], age)
         ledger.replace(cycles[ended], end[ended], price[ended], failed=failed[ended])
         cycles, seen = cycles[~ended], age[~ended]

@@ -15,17 +15,24 @@ from policies.core.schema import (
     About,
     NonNegative,
     NonNegativeOrNever,
+    Number,
     Positive,
     PositiveOrNever,
-    Number,
     Struct,
     parse,
     within,
 )
-from policies.core.units import PER_YEAR, Units
+from policies.core.units import PER_YEAR, Units, number
 from policies.models.base import Policy
-from policies.models.fields import COSTS, CostFailure, CostInspection, CostPreventive, CostTrip, DelayTime
-from policies.models.hybrid.spec import EARLY, HybridParameters
+from policies.models.fields import (
+    COSTS,
+    CostFailure,
+    CostInspection,
+    CostPreventive,
+    CostTrip,
+    DelayTime,
+)
+from policies.models.hybrid.spec import HybridParameters
 from policies.models.opportunistic.spec import OpportunisticParameters
 
 INF = math.inf
@@ -74,7 +81,6 @@ class AdaptiveParameters(DelayTime):
                 "parameters.discount_rate",
             )
         return math.log1p(self.discount_rate) / self._per_year
-
 
 
 def _time(label: str, help: str) -> About:
@@ -156,7 +162,9 @@ class Plan(Policy):
     ] = INF
     replace_at: Annotated[
         PositiveOrNever,
-        About("Replace at age", "A crew is sent then, whatever was found.", "T", "time", never=True),
+        About(
+            "Replace at age", "A crew is sent then, whatever was found.", "T", "time", never=True
+        ),
     ] = INF
 
     def to_dict(self) -> dict[str, Any]:
@@ -168,6 +176,20 @@ class Plan(Policy):
                 {name: time for name, time in rule if time < INF} for rule in self.rules
             ]
         return {**values, "replace_at": self.replace_at}
+
+    def cells(self) -> dict[str, Any]:
+        rules = [
+            f"last good from {number(rule.last_good)}: "
+            + ", ".join(
+                f"{name.replace('_', ' ')} {number(wait)}"
+                for name, wait in list(rule)[1:]
+                if wait < INF
+            )
+            if min(rule.waits) < INF
+            else f"last good from {number(rule.last_good)}: nothing"
+            for rule in self.rules
+        ]
+        return self.to_dict() | ({"rules": "; ".join(rules)} if rules else {})
 
     @property
     def uses_visits(self) -> bool:
@@ -221,7 +243,9 @@ class Plan(Policy):
             factor = gap / longest if longest < INF else 1.0
             ages = [age * factor for age in ages]
             for rule in rules:
-                rule["inspect_after"] = min(rule["inspect_after"] * factor, gap if factor == 1 else INF)
+                rule["inspect_after"] = min(
+                    rule["inspect_after"] * factor, gap if factor == 1 else INF
+                )
                 rule["last_good"] *= factor if ages and gap < INF else 1
         last = changes.get("replace_at", self.replace_at)
         values = {"inspect_at": [age for age in ages if age < last], "replace_at": last}
@@ -240,7 +264,7 @@ class Plan(Policy):
             gaps = np.diff(self.inspect_at, prepend=0).min(initial=table.waits[2].min())
             times = {"use_visits_from": table.waits[0].min(), "next_inspection": gaps}
             return {name: seen + float(wait) for name, wait in times.items() if wait < INF}
-        visits, swaps, crew, replaces = table.next_for(seen - installed)
+        visits, _, crew, replaces = _one(table, seen - installed)
         times = {
             "use_visits_from": visits if visits < crew else INF,
             "next_inspection": INF if replaces else crew,
@@ -249,7 +273,7 @@ class Plan(Policy):
         return {name: installed + age for name, age in times.items() if age < INF}
 
     def on_visit(self, age: float, last_good: float) -> str:
-        visits, swaps, crew, replaces = Timetable(self).next_for(last_good)
+        visits, swaps, crew, replaces = _one(Timetable(self), last_good)
         now = age * (1 + TIE)
         if self.ignore_visits_from <= now < self.ignore_visits_until:
             visits = swaps = INF
@@ -261,6 +285,10 @@ class Plan(Policy):
 
 
 NOTHING = Plan()
+
+
+def _one(table: "Timetable", last_good: float) -> list[float]:
+    return [float(times[0]) for times in table.in_service(floats([last_good]))]
 
 
 class Due(NamedTuple):
@@ -289,7 +317,9 @@ class Timetable:
         just_after, plan = last_good * (1 + TIE), self.plan
         row = self.starts.searchsorted(just_after, "right")
         use, swap, inspect, replace = last_good + self.waits[:, row]
-        inspect = np.minimum(inspect, self.listed[self.listed[:-1].searchsorted(just_after, "right")])
+        inspect = np.minimum(
+            inspect, self.listed[self.listed[:-1].searchsorted(just_after, "right")]
+        )
         replace = np.minimum(replace, np.maximum(plan.replace_at, last_good))
         replaces = replace <= inspect * (1 + TIE)
         swap = np.minimum(swap, np.maximum(use, plan.replace_on_visit_from))
@@ -301,27 +331,36 @@ class Timetable:
         new = self.due(np.zeros(1))
         return float(min(new.visits[0], new.crew[0]))
 
-    def next_for(self, last_good: float) -> tuple[float, float, float, bool]:
-        """`due` for one component in service, whose last inspection may have been off the plan.
+    def in_service(self, last_good: Array) -> Due:
+        """`due` for components whose last inspection may have been off the plan.
 
-        One that came a little before a listed age counts as that one, and one that came before the
-        plan asks for any does not put off the first by the whole of the first wait.
+        One between two listed ages moves the next in proportion. One before the plan asks for any
+        does not put off the first by the whole of the first wait.
         """
-        listed, gaps = self.listed[:-1], np.diff(self.listed[:-1], prepend=0)
-        ahead = listed - last_good
-        counted = listed[(ahead > 0) & (ahead <= EARLY * gaps) & (last_good > 0)]
-        seen, early = (counted[0], counted[0] - last_good) if len(counted) else (last_good, 0.0)
-        visits, swaps, crew, replaces = (item[0] for item in self.due(floats([seen])))
-        if 0 < seen < self.earliest < INF:
-            new, then = self.due(np.zeros(1)), self.due(floats([self.earliest]))
-            early_by = self.earliest - seen
-            visits = min(visits, max(new.visits[0], then.visits[0] - early_by))
-            swaps = min(swaps, max(new.visits_replace[0], then.visits_replace[0] - early_by))
-            if (sooner := max(new.crew[0], then.crew[0] - early_by)) < crew:
-                crew, replaces = sooner, new.crew_replaces[0]
-        if early and crew - last_good > self.plan.longest_gap():
-            crew -= early
-        return float(visits), float(swaps), float(crew), bool(replaces)
+        due, ages = self.due(last_good), np.append(0, self.listed[:-1])
+        if self.plan.uses_visits or len(ages) == 1:
+            ages = floats([0, self.earliest])
+        if not 0 < ages[-1] < self.plan.replace_at:
+            return due
+        planned = self.due(ages)
+        after = ages.searchsorted(last_good * (1 + TIE), "right").clip(1, len(ages) - 1)
+        share = (last_good - ages[after - 1]) / np.diff(ages)[after - 1]
+        off_plan, nearest = (share > TIE) & (share < 1 - TIE), after - (share < 0.5)
+
+        def moved(own: Array, times: Array) -> Array:
+            low, high = np.minimum(times[[after - 1, after]], 1e300)
+            between = np.where(
+                np.maximum(low, high) < 1e300, low + share * (high - low), times[nearest]
+            )
+            if not self.plan.inspect_at or self.plan.uses_visits:
+                between = np.minimum(between, own)
+            return np.where(off_plan, between, own)
+
+        visits, swaps, crew = map(moved, due[:3], planned[:3])
+        replaces = np.where(crew != due.crew, planned.crew_replaces[nearest], due.crew_replaces)
+        crew = np.where(replaces & (crew != due.crew), planned.crew[nearest], crew)
+        crew = np.minimum(crew, last_good + max(self.plan.longest_gap(), 0) * (1 + TIE / 10))
+        return Due(visits, swaps, np.where(off_plan, crew, due.crew), replaces)
 
     def crew_ages(self, most: int, until: float) -> Array:
         """0, then the inspections of a good component that no visit comes to, up to an age."""
