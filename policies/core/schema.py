@@ -101,7 +101,8 @@ def parse(kind: type[S], data: Any, prefix: str = "") -> S:
         details = error.errors()
     # Pydantic also calls a list too short when its only rows were rejected.
     causes = [item for item in details if item["type"] != "too_short" or not item["input"]]
-    problems = [problem for item in causes or details for problem in _explain(kind, item, prefix)]
+    first = (causes or details)[:20]
+    problems = [problem for item in first for problem in _explain(kind, item, prefix)]
     raise InputError.of(problems[:20])
 
 

@@ -2,7 +2,6 @@
 
 import math
 import os
-import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any
@@ -26,7 +25,7 @@ from policies.core.schema import (
     plain,
     within,
 )
-from policies.core.text import decode
+from policies.core.toml import read_toml
 from policies.core.units import Units
 from policies.models import MODELS
 from policies.models.base import Model
@@ -198,10 +197,7 @@ def _dotted(bounds: Any) -> Any:
 def from_bytes(data: bytes) -> Scenario:
     """A scenario from the content of a TOML file."""
     check_size(len(data), MAX_BYTES)
-    try:
-        return load(tomllib.loads(decode(data)))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"this is not a valid TOML scenario file: {error}") from None
+    return load(read_toml(data, "scenario"))
 
 
 def _misfits(scenario: Scenario) -> Iterator[Problem]:

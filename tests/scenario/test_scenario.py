@@ -11,7 +11,7 @@ import policies
 from policies.models.guides import GUIDES
 from policies.scenario import from_bytes, preset
 from policies.scenario.links import from_token, to_token
-from tests.support import ROOT
+from tests.support import ROOT, build
 
 WELL_HEAD = ROOT / "examples" / "well-head.toml"
 PRESETS = [(model, name) for model, guide in GUIDES.items() for name in guide.presets]
@@ -124,3 +124,28 @@ def test_the_engine_loads_no_interface_library():
     code = "import sys, policies.cli; print({'streamlit', 'plotly', 'pandas'} & set(sys.modules))"
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT)
     assert result.stdout.strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a." * 20_000 + "a = 1", "16 deep"),
+        ('"a" . ' * 20_000 + "a = 1", "16 deep"),
+        ("[" + "a." * 20_000 + "a]", "16 deep"),
+        ("a = " + "[" * 20_000, "16 deep"),
+        ("a = " + "{b=" * 20_000, "16 deep"),
+        ("".join(f"k{i}.a.b = 1\n" for i in range(7000)), "20,000 keys"),
+        ("a = " + "9" * 5000, "not a valid TOML"),
+    ],
+    ids=range(7),
+)
+def test_a_small_file_that_would_cost_much_is_refused(text, message):
+    with pytest.raises(policies.InputError, match=message):
+        from_bytes(text.encode())
+
+
+@pytest.mark.parametrize("quote", ['"', "'", '"""', "'''"])
+def test_dots_and_brackets_in_text_are_no_nesting(quote):
+    name = "[{." * 40 + "#"
+    text = f"name = {quote}{name}{quote} # {name}\n" + build("opportunistic").to_toml()
+    assert from_bytes(text.encode()).name == name
