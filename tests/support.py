@@ -77,7 +77,9 @@ def judged_optimum(case):
     best = policies.optimize(case.scenario)
     row = check(case, best)
     assert row.verdict == expected_verdict(case)
-    assert "no cause" not in row.explanation
+    assert row.cause != "not found"
+    assert bool(row.cause) == bool(row.relative_difference) == (row.verdict == "differs")
+    assert row.saving or row.verdict != "improved"
     return best
 
 

@@ -4,6 +4,7 @@ import datetime
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -19,7 +20,7 @@ from policies.analysis.fleet.register import (
 from policies.analysis.fleet.worker import Solved, reason, solve_all
 from policies.analysis.rows import Row, saving
 from policies.core.errors import InputError
-from policies.core.parallel import in_parallel, on_cluster
+from policies.core.parallel import LOST, in_parallel
 from policies.core.progress import Progress, silent
 from policies.core.results import Result
 from policies.core.units import PER_YEAR
@@ -96,14 +97,10 @@ def plan_fleet(
     keys = [_parameters(base, asset) for asset in register.assets]
     distinct = list(dict.fromkeys(key for key in keys if not isinstance(key, str)))
     size = max(1, min(_CHUNK, len(distinct) // 200))
-    chunks = [(scenario, distinct[i : i + size]) for i in range(0, len(distinct), size)]
-    if scheduler is None:
-        results = in_parallel(solve_all, chunks, jobs)
-    else:
-        results = on_cluster(solve_all, chunks, scheduler)
+    work = partial(solve_all, scenario)
     solved: dict[Any, Solved] = {}
-    for result in chain.from_iterable(results):
-        solved[distinct[len(solved)]] = result
+    for position, result in in_parallel(work, distinct, batch=size, jobs=jobs, scheduler=scheduler):
+        solved[distinct[position]] = result or Solved(LOST)
         progress(len(solved) / len(distinct))
 
     rows = [

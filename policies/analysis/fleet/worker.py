@@ -26,9 +26,8 @@ def reason(error: InputError) -> str:
     return "; ".join(str(problem).removeprefix("parameters.") for problem in error.problems)
 
 
-def solve_all(job: tuple[Scenario, Sequence[Any]]) -> list[Solved]:
+def solve_all(base: Scenario, parameter_sets: Sequence[Any]) -> list[Solved]:
     """The optimum of a base scenario with each set of parameters."""
-    base, parameter_sets = job
     return [_solve(replace(base, parameters=parameters)) for parameters in parameter_sets]
 
 

@@ -4,12 +4,14 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from policies.analysis.rows import Row, result_row
 from policies.core.errors import InputError, suggest
+from policies.core.parallel import LOST, in_parallel
 from policies.core.progress import Progress, silent, tracked
 from policies.core.schema import About, check_whole
 from policies.scenario import Scenario, Source, Targets, load, parameter_paths
@@ -39,6 +41,7 @@ def sweep(
     vary: Mapping[str, Iterable[Any]],
     *,
     with_comparators: bool = False,
+    jobs: int | None = 1,
     progress: Progress = silent,
 ) -> list[Row]:
     """The optimum at every combination of the given parameter values, one row each.
@@ -49,6 +52,7 @@ def sweep(
         scenario: A `Scenario`, the path of a scenario file, or the same mapping.
         vary: The values of each parameter, by a path such as `defect.mean`.
         with_comparators: Add `<name>: cost_rate` and `<name>: mtbof` for each simpler policy.
+        jobs: How many processes to use; None is one for each core.
         progress: Called with the share of the work that is done.
 
     >>> rows = policies.sweep("examples/well-head.toml", {"cost_failure": [1, 5]})
@@ -65,10 +69,16 @@ def sweep(
         raise InputError(f"a sweep needs from 1 to {MAX_POINTS:,} points", "vary")
     points = [dict(zip(vary, values, strict=True)) for values in itertools.product(*axes)]
     cases = [scenario.with_parameters(point) for point in points]
-    return [
-        point | optimum_row(case, with_comparators)
-        for point, case in tracked(list(zip(points, cases, strict=True)), progress)
-    ]
+    rows: dict[int, Row] = {}
+    progress(0.0)
+    for position, row in in_parallel(partial(_rows, with_comparators), cases, jobs=jobs):
+        rows[position] = points[position] | (row or {"status": LOST})
+        progress(len(rows) / len(cases))
+    return [rows[position] for position in range(len(cases))]
+
+
+def _rows(with_comparators: bool, cases: list[Scenario]) -> list[Row]:
+    return [optimum_row(case, with_comparators) for case in cases]
 
 
 def optimum_row(case: Scenario, with_comparators: bool = False, method: str | None = None) -> Row:
@@ -77,6 +87,8 @@ def optimum_row(case: Scenario, with_comparators: bool = False, method: str | No
         row = {**result_row(case, optimize(case, method=method)), "status": "ok"}
     except InputError as error:
         row = {"status": str(error)}
+    except (ArithmeticError, ValueError, MemoryError) as error:
+        return {"status": f"the calculation failed for these values ({error!r:.120})"}
     for name, other in comparators(case).items() if with_comparators else ():
         row |= {f"{name}: cost_rate": other.cost_rate, f"{name}: mtbof": other.mtbof}
     return row
