@@ -9,9 +9,13 @@ from policies.cli.common import Jobs, Json, print_table, progress_bar
 from policies.core.files import check_writable, write_whole
 from policies.core.results import to_json
 from policies.published import check
+from policies.published.summary import flat, tally
 from policies.tables.export import to_csv
 
-_SHOWN = ("source", "table", "row", "verdict", "printed_cost_rate", "our_cost_rate", "our_optimum")
+_SHOWN = (
+    *("source", "table", "row", "verdict", "printed_cost_rate", "our_cost_rate"),
+    *("difference_percent", "cause", "our_optimum", "saving_percent"),
+)
 
 
 def reproduce(
@@ -25,19 +29,19 @@ def reproduce(
         check_writable(out)
     with progress_bar("Checking") as progress:
         rows = check.reproduce(source, jobs=jobs, progress=progress)
-    lines = [check.flat(row) for row in rows]
+    lines = [flat(row) for row in rows]
     if out:
         write_whole(out, to_csv(lines))
     if json:
-        print(to_json({"rule": check.RULE, "tally": check.tally(rows), "rows": rows}))
+        print(to_json({"rule": check.RULE, "tally": tally(rows), "rows": rows}))
         return
     print_table([{key: line[key] for key in _SHOWN} for line in lines])
     reasons: dict[str, list[str]] = {}
     for row in rows:
-        if row.verdict in ("differs", "not checkable"):
+        if row.verdict not in ("agrees", "improved"):
             where = f"{row.source}, Table {row.table}"
             reasons.setdefault(f"{where}: {row.explanation}", []).append(row.row)
     for reason, names in reasons.items():
         print(f"\n{reason}\nRows: {', '.join(names)}")
     print(f"\n{check.RULE}\n")
-    print_table(check.tally(rows))
+    print_table(tally(rows))

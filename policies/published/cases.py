@@ -194,4 +194,15 @@ def cases_of(source: str | None = None) -> list[Case]:
 
 def case_at(source: str, table: str, row: str) -> Case:
     """One row."""
-    return next(case for case in cases_of(source) if (case.table, case.row) == (table, row))
+    return cases_of(source)[find_case(source, table, row)]
+
+
+def find_case(source: str, table: str | None, row: str | None) -> int:
+    """The position of a row among its source's; the first, where the table or row is not given."""
+    found = list(enumerate(cases_of(source)))
+    for name, wanted in (("table", table), ("row", row)):
+        known = dict.fromkeys(getattr(case, name) for _, case in found)
+        if wanted is not None and wanted not in known:
+            raise InputError(f"there is no {name} '{wanted:.40}'; choose from {', '.join(known)}")
+        found = [(place, case) for place, case in found if wanted in (None, getattr(case, name))]
+    return found[0][0]

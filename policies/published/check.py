@@ -1,19 +1,17 @@
 """Recomputing each printed row, and judging it by one rule."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from policies.analysis.rows import Row
-from policies.analysis.wording import words
+from policies.analysis.rows import saving
 from policies.core.errors import InputError
-from policies.core.parallel import in_parallel
+from policies.core.parallel import LOST, in_parallel
 from policies.core.progress import Progress, silent
 from policies.core.results import Evaluation, Result
-from policies.models import MODELS
 from policies.models.base import PERIODIC, RUN_TO_FAILURE
 from policies.models.opportunistic.search import PURE
 from policies.published.cases import FILES, Case, Printed, cases_of
@@ -21,13 +19,15 @@ from policies.published.remarks import explanation
 from policies.scenario import Scenario, engine
 
 VERDICTS = ("agrees", "improved", "differs", "not checkable")
+FAILED = "failed"
+"""In place of a verdict, for a row whose check could not be run."""
 RULE = (
     "A printed value holds if our value rounds to it for some decisions that round to the printed "
     "ones. A row differs if any of its values does not hold, and is not checkable if it prints no "
     "cost-rate. Otherwise it is improved if our optimum is cheaper than both roundings allow, and "
     "agrees if not."
 )
-_COMPARATORS = {"pure": PURE, "periodic": PERIODIC, "failure": RUN_TO_FAILURE}
+COMPARATORS = {"pure": PURE, "periodic": PERIODIC, "failure": RUN_TO_FAILURE}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +61,12 @@ class CheckedRow(Result):
     optimal_policy: Mapping[str, Any]
     optimal_cost_rate: float
     values: tuple[Value, ...]
+    cause: str = ""
+    """Of a row that differs: one of `remarks.CAUSES`."""
+    relative_difference: float | None = None
+    """Of a row that differs: ours over the printed value, less 1, where that is furthest from 0."""
+    saving: float | None = None
+    """Of a printed plan that is beaten: the share of its cost-rate that our optimum saves."""
 
 
 def reproduce(
@@ -84,15 +90,47 @@ def reproduce(
         groups.setdefault(problem.to_toml(), []).append(case)
     checked: dict[tuple[str, str, str], CheckedRow] = {}
     progress(0.0)
-    for rows in in_parallel(_check_group, list(groups.values()), jobs):
+    shared = list(groups.values())
+    for position, found in in_parallel(_check_groups, shared, jobs=jobs):
+        rows = found or [_unchecked(case) for case in shared[position]]
         checked |= {(row.source, row.table, row.row): row for row in rows}
         progress(len(checked) / len(cases))
     return [checked[case.source, case.table, case.row] for case in cases]
 
 
-def _check_group(cases: Sequence[Case]) -> list[CheckedRow]:
+def check_rows(cases: Sequence[Case]) -> list[CheckedRow]:
+    """Check rows that have the same parameters, or one row alone."""
     best = engine.optimize(cases[0].scenario)
     return [check(case, best) for case in cases]
+
+
+def _check_groups(groups: list[list[Case]]) -> list[list[CheckedRow]]:
+    return [check_rows(cases) for cases in groups]
+
+
+def _as_printed(case: Case) -> dict[str, Any]:
+    text = case.printed.get("cost_rate")
+    return {
+        "source": case.source,
+        "table": case.table,
+        "row": case.row,
+        "printed_decisions": {key: case.printed[key] for key in FILES[case.file].decisions},
+        "printed_cost_rate": float(text) if text else None,
+        "model": case.scenario.model,
+    }
+
+
+def _unchecked(case: Case) -> CheckedRow:
+    return CheckedRow(
+        **_as_printed(case),
+        verdict=FAILED,
+        explanation=f"Not checked: {LOST}.",
+        cost_rate=math.nan,
+        difference=None,
+        optimal_policy={},
+        optimal_cost_rate=math.nan,
+        values=(),
+    )
 
 
 def _half_unit(text: str) -> float:
@@ -137,11 +175,11 @@ def _value(
 
 
 def _comparator_values(scenario: Scenario, printed: Printed) -> Iterator[Value]:
-    columns = [c for c in printed if c.partition("_")[0] in _COMPARATORS]
+    columns = [c for c in printed if c.partition("_")[0] in COMPARATORS]
     simpler = engine.comparators(scenario) if columns else {}
     for column in columns:
         kind, _, measure = column.partition("_")
-        result = simpler[_COMPARATORS[kind]]
+        result = simpler[COMPARATORS[kind]]
         ours = result.policy.inspect_by if measure == "interval" else getattr(result, measure)
         yield _value(column, printed[column], ours)
 
@@ -177,69 +215,21 @@ def check(case: Case, best: Evaluation[Any]) -> CheckedRow:
     else:
         verdict = "agrees"
     difference = at.cost_rate - float(text) if text else None
+    cause, why = explanation(case, verdict, abs(difference or 0) / (2 * _half_unit(text)))
+    misses = [(v.ours or 0) / float(v.printed) - 1 for v in values if v.holds is False]
+    beaten = verdict == "improved" or (
+        verdict == "differs" and best.cost_rate < spread["cost_rate"][0] - _half_unit(text)
+    )
     return CheckedRow(
-        source=case.source,
-        table=case.table,
-        row=case.row,
+        **_as_printed(case),
         verdict=verdict,
-        explanation=explanation(case, verdict, abs(difference or 0) / (2 * _half_unit(text))),
-        printed_decisions={key: case.printed[key] for key in FILES[case.file].decisions},
-        printed_cost_rate=float(text) if text else None,
+        explanation=why,
+        cause=cause,
+        relative_difference=max(misses, key=abs, default=None),
+        saving=saving(best.cost_rate, at.cost_rate) if beaten else None,
         cost_rate=at.cost_rate,
         difference=difference,
-        model=case.scenario.model,
         optimal_policy=best.policy.to_dict(),
         optimal_cost_rate=best.cost_rate,
         values=tuple(values),
     )
-
-
-def tally(rows: Iterable[CheckedRow]) -> list[Row]:
-    """How many rows got each verdict, for each source and in all."""
-    counts: dict[str, Counter[str]] = {}
-    for row in rows:
-        counts.setdefault(row.source, Counter())[row.verdict] += 1
-    counts["all"] = sum(counts.values(), Counter())
-    return [{"source": name, **{v: count[v] for v in VERDICTS}} for name, count in counts.items()]
-
-
-def quantity_name(column: str) -> str:
-    """A printed column in words."""
-    kind, _, measure = column.partition("_")
-    if kind in _COMPARATORS:
-        return f"{_COMPARATORS[kind]}: {quantity_name(measure)}"
-    return {"cost_rate": "Cost-rate", "mtbof": "MTBOF"}.get(column, words(column))
-
-
-def flat(row: CheckedRow) -> Row:
-    """A checked row as one line of a table."""
-
-    def short(value: Any) -> str:
-        if isinstance(value, list):
-            return " ".join(map(short, value))
-        return f"{value:.4g}" if isinstance(value, float) else str(value).removeprefix("Team ")
-
-    def symbol(decision: str) -> str:
-        return MODELS[row.model].policy.about(decision).symbol or decision.replace("_", " ")
-
-    others = [v for v in row.values if v.quantity != "cost_rate"]
-    return {
-        "source": row.source,
-        "table": row.table,
-        "row": row.row,
-        "verdict": row.verdict,
-        "printed_cost_rate": row.printed_cost_rate,
-        "our_cost_rate": row.cost_rate,
-        "difference": row.difference,
-        "our_optimum": row.optimal_cost_rate,
-        "printed_decisions": "; ".join(f"{k} = {v}" for k, v in row.printed_decisions.items() if v),
-        "our_decisions": "; ".join(
-            f"{symbol(k)} = {short(v)}" for k, v in row.optimal_policy.items()
-        ),
-        "other_values": "; ".join(
-            f"{quantity_name(v.quantity)} {v.printed}"
-            + ("" if v.ours is None else f" (ours {short(v.ours)})")
-            for v in others
-        ),
-        "explanation": row.explanation,
-    }

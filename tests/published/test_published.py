@@ -13,6 +13,7 @@ from policies.published import drawing
 from policies.published.cases import case_at, cases_of
 from policies.published.check import VERDICTS, check
 from policies.published.figures import FIGURES
+from policies.published.summary import findings, tally
 from tests.support import ROOT, expected_verdict, strict_json
 
 
@@ -96,3 +97,22 @@ def test_rico_figure_4_starts_and_ends_where_its_text_says():
     assert figure._replace(draw=ends).plots()[0].series[0].y == pytest.approx(
         [1.36, 1.76], abs=0.02
     )
+
+
+def test_a_beaten_plan_is_told_by_how_much_and_by_what():
+    case = case_at("alotaibi-2023", "2", "7")
+    best = policies.optimize(case.scenario)
+    row = check(case, replace(best, cost_rate=0.9 * best.cost_rate))
+    assert row.saving == pytest.approx(0.1, abs=1e-4)
+    assert "beaten by 10%" in findings(row)[0]
+    assert "S = 0.3157" in findings(row)[0]
+
+
+def test_a_row_whose_worker_is_lost_says_so_and_the_others_are_checked(monkeypatch):
+    def one_lost(work, items, **_):
+        return ((i, work([item])[0] if i else None) for i, item in enumerate(items))
+
+    monkeypatch.setattr("policies.published.check.in_parallel", one_lost)
+    rows = policies.reproduce("alotaibi-2023")
+    assert "died twice" in rows[0].explanation
+    assert [tally(rows)[-1][verdict] for verdict in ("failed", "agrees")] == [1, 23]

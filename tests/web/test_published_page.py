@@ -1,6 +1,6 @@
 import time
 
-from tests.web.driver import open_page, open_tab, run, widget
+from tests.web.driver import errors, open_page, open_tab, run, widget
 
 
 def test_a_row_is_checked_and_opens_in_the_calculator():
@@ -21,3 +21,13 @@ def test_a_row_is_checked_and_opens_in_the_calculator():
 def test_a_figure_is_computed_when_opened():
     app = open_tab(open_page("published"), "published", "Figures")
     assert len(app.get("plotly_chart")) == 4
+
+
+def test_an_address_leads_to_a_row_that_waits_for_no_other(monkeypatch):
+    monkeypatch.setattr("policies.web.views.published._Checker.start", lambda *_: None)
+    app = open_page("published", paper="rico-2025", table="10", row="1")
+    assert app.table[0].value.iloc[0].tolist()[:2] == ["Cost-rate", "0.44"]
+    assert "48.7% above the printed value. Cause: misprint" in app.warning[0].value
+    run(widget(app.selectbox, "Look at one row").set_value(0))
+    assert app.query_params["table"] in ("3", ["3"])
+    assert "no table '99'" in errors(open_page("published", paper="rico-2025", table="99"))

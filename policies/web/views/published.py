@@ -1,7 +1,8 @@
 """The "Published results" page.
 
 The check runs in the background, once for the whole server, since it has no inputs. So the page
-stays usable meanwhile, and no visitor can make it run twice.
+stays usable meanwhile, and no visitor can make it run twice. The row that is asked for does not
+wait for it.
 """
 
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -10,16 +11,21 @@ from dataclasses import dataclass, field
 import streamlit as st
 
 from policies.analysis.wording import words
+from policies.core.errors import InputError
+from policies.core.units import number
 from policies.models.sources import SOURCES
 from policies.present.escape import literal
-from policies.published.cases import Case, cases_of
-from policies.published.check import RULE, CheckedRow, flat, quantity_name, reproduce, tally
+from policies.published.cases import Case, cases_of, find_case
+from policies.published.check import FAILED, RULE, CheckedRow, check_rows, reproduce
 from policies.published.figures import FIGURES
+from policies.published.summary import findings, flat, quantity_name, tally
 from policies.web.draft import open_page
 from policies.web.views.policy.view import show_charts
 from policies.web.widgets.sidebar import download_scenario
 from policies.web.widgets.tables import download_csv, show_table
 from policies.web.work import cached, errors_shown
+
+_ADDRESS = ("paper", "table", "row")
 
 
 @dataclass
@@ -56,6 +62,7 @@ def _title(source: str) -> str:
 def published_page() -> None:
     """Choose a paper; see its rows with their verdicts, and its figures."""
     checker = _checker()
+    _follow_address()
     source = st.radio(
         "Paper",
         list(SOURCES),
@@ -65,11 +72,14 @@ def published_page() -> None:
         persist_state="session",
     )
     st.caption(literal(SOURCES[source]))
-    checker.start(source)
     place = st.container()
     rows, figures, summary = st.tabs(
         ["Tables", "Figures", "All five papers"], key="published.tab", on_change="rerun"
     )
+    if rows.open:
+        with rows, errors_shown():
+            _one_row(_chosen(source), checker.rows(source))
+    checker.start(source)
     if summary.open:
         for other in SOURCES:
             checker.start(other)
@@ -96,55 +106,82 @@ def _watch(checker: _Checker, pending: list[str], redraw: bool) -> None:
         st.progress(checker.shares.get(still[0], 0.0), f"Recomputing {_title(still[0])}…")
 
 
-def _rows(source: str, checked: list[CheckedRow]) -> None:
+def _follow_address() -> None:
+    """Select the paper and row in the address, unless this page put them there itself."""
+    asked = {key: st.query_params[key] for key in _ADDRESS if key in st.query_params}
+    if not asked or asked == st.session_state.get("published.address"):
+        return
+    source = asked.get("paper", "")
+    try:
+        place = find_case(source, asked.get("table"), asked.get("row"))
+    except InputError as error:
+        st.error(literal(f"This address leads to no row: {error.problems[0].message}"))
+        st.button("Continue without it", on_click=st.query_params.clear)
+        st.stop()
+    st.session_state.update({"paper": source, f"row.{source}": place, "published.address": asked})
+
+
+def _chosen(source: str) -> Case:
     cases = cases_of(source)
-    if checked:
-        counts = ", ".join(
-            f"{verdict} {n}" for verdict, n in list(tally(checked)[0].items())[1:] if n
-        )
-        st.markdown(f"**Verdicts on {len(checked)} rows:** {counts}.", help=RULE)
-        lines = [
-            {
-                words(k).replace("cost rate", "cost-rate"): v
-                for k, v in flat(row).items()
-                if k != "source"
-            }
-            for row in checked
-        ]
-        show_table(lines, source, digits=5)
     index = st.selectbox(
         "Look at one row",
         range(len(cases)),
         format_func=lambda i: f"Table {cases[i].table}, row {cases[i].row}",
         key=f"row.{source}",
         persist_state="session",
+        help="The address of this page leads straight to the row.",
     )
-    _one_row(cases[index], checked[index] if checked else None)
+    case = cases[index]
+    address = dict(zip(_ADDRESS, (source, case.table, case.row), strict=True))
+    st.session_state["published.address"] = address
+    st.query_params.from_dict(address)
+    return case
 
 
-def _one_row(case: Case, row: CheckedRow | None) -> None:
-    with st.container(horizontal=True):
-        if st.button("Open in the calculator", type="primary", icon=":material/arrow_forward:"):
-            open_page(case.scenario, case.scenario.name)
-        download_scenario(case.scenario)
-    st.caption("The printed decisions open as today's policy, beside our own optimum.")
-    if row is None:
-        return
-    box = {"agrees": st.success, "differs": st.warning}.get(row.verdict, st.info)
-    box(f"**{row.verdict.capitalize()}.** {literal(row.explanation)}")
+def _one_row(case: Case, checked: list[CheckedRow]) -> None:
+    done = (
+        r for r in checked if (r.table, r.row) == (case.table, case.row) and r.verdict != FAILED
+    )
+    row = next(done, None) or cached("Checking", lambda _: check_rows([case])[0], case.scenario)
     lines = [
         {
             "Quantity": quantity_name(value.quantity),
             "Printed": value.printed,
-            "Ours": value.ours,
-            "Lowest within rounding": value.low,
-            "Highest within rounding": value.high,
+            "Ours": "" if value.ours is None else number(value.ours, 6),
+            "Ours, within the rounding of the plan": _between(value.low, value.high),
             "Holds": {True: "yes", False: "no", None: "cannot be checked"}[value.holds],
         }
         for value in row.values
     ]
     if lines:
-        show_table(lines, "row", digits=6)
+        st.table([{k: literal(v) for k, v in line.items()} for line in lines], border="horizontal")
+    box = {"agrees": st.success, "differs": st.warning}.get(row.verdict, st.info)
+    box(f"**{row.verdict.capitalize()}.** {literal(' '.join([*findings(row), row.explanation]))}")
+    with st.container(horizontal=True):
+        if st.button("Open in the calculator", type="primary", icon=":material/arrow_forward:"):
+            open_page(case.scenario, case.scenario.name)
+        download_scenario(case.scenario)
+    st.caption("The printed decisions open as today's policy, beside our own optimum.")
+
+
+def _between(*ends: float | None) -> str:
+    return " to ".join(dict.fromkeys(number(end, 6) for end in ends if end is not None))
+
+
+def _rows(source: str, checked: list[CheckedRow]) -> None:
+    if not checked:
+        return
+    counts = ", ".join(f"{verdict} {n}" for verdict, n in list(tally(checked)[0].items())[1:] if n)
+    st.markdown(f"**Verdicts on {len(checked)} rows:** {counts}.", help=RULE)
+    lines = [
+        {
+            words(key).replace("cost rate", "cost-rate").replace(" percent", " (%)"): value
+            for key, value in flat(row).items()
+            if key != "source"
+        }
+        for row in checked
+    ]
+    show_table(lines, source, digits=5)
 
 
 def _figures(source: str) -> None:
