@@ -20,12 +20,13 @@ from policies.scenario import Scenario, load
 
 if TYPE_CHECKING:
     from policies.analysis.fleet import FleetPlan, fleet
-    from policies.fitting.fit import Fit, fit
+    from policies.fitting.api import fit
+    from policies.fitting.fit import Fit
 
 # These need pandas, which would double the time that importing takes.
 _LATER = {
     "Fit": "fitting.fit",
-    "fit": "fitting.fit",
+    "fit": "fitting.api",
     "FleetPlan": "analysis.fleet",
     "fleet": "analysis.fleet",
 }

@@ -16,9 +16,7 @@ from policies.fitting.carry import carried
 from policies.fitting.lives import DEFECT, FAILURE, Lives
 from policies.fitting.maximum import NO_DELAY, Family
 from policies.fitting.ranking import BEST, DEFECT_LAWS, DELAY_LAWS, Candidate, Ranking
-from policies.fitting.records import read_lives
 from policies.scenario import Scenario, Source, load
-from policies.tables.table import File
 
 _FEW = 20
 
@@ -40,6 +38,8 @@ class Fit(Result):
     """How many lives ended in each way."""
     time_unit: str
     notes: tuple[str, ...]
+    ignored_columns: tuple[str, ...] = ()
+    """The columns of the file that were not used."""
     _spread: "tuple[Family, Array, Array, float] | None" = field(
         default=None, repr=False, compare=False
     )
@@ -63,39 +63,6 @@ def plausible_laws(fitted: Fit, count: int, rng: np.random.Generator) -> list[tu
     return [family.laws(draw, unit) for draw in points]
 
 
-def fit(
-    records: File,
-    *,
-    defect: str | None = None,
-    delay: str | None = None,
-    shape: float | None = None,
-    warning_time: float | None = None,
-    unit: str | None = None,
-    columns: Mapping[str, str] | None = None,
-    events: Mapping[str, str] | None = None,
-    decimal: str | None = None,
-    date_order: str | None = None,
-    sheet: str | None = None,
-    progress: Progress = silent,
-) -> Fit:
-    """Fit the defect and delay laws to an event log or a table of lives (a path, or its bytes).
-
-    The laws are Weibull and exponential unless named; "best" takes the lowest AIC, and a `delay` of
-    "none" fits a plain lifetime. `shape` fixes the Weibull shape, and `warning_time` the mean
-    delay. `columns` maps our names to the file's headers, and `events` its words to ours.
-    """
-    lives = read_lives(
-        records,
-        unit=unit,
-        columns=columns,
-        events=events,
-        decimal=decimal,
-        date_order=date_order,
-        sheet=sheet,
-    )
-    return fit_lives(lives, defect, delay, shape, warning_time, progress)
-
-
 def fit_lives(
     lives: Lives,
     defect: str | None = None,
@@ -103,9 +70,13 @@ def fit_lives(
     shape: float | None = None,
     warning_time: float | None = None,
     progress: Progress = silent,
+    *,
+    missed: float = 0.0,
 ) -> Fit:
     """`fit`, for lives that have been read already."""
     _check_options(defect, delay, shape, warning_time)
+    if missed:
+        raise InputError("inspections that miss a defect cannot be fitted yet", "missed")
     failures, found = (int((lives.outcome == kind).sum()) for kind in (FAILURE, DEFECT))
     notes = list(lives.notes)
     if not (found or lives.last_good.any() or warning_time) and delay != NO_DELAY:
@@ -171,6 +142,7 @@ def fit_lives(
         lives=lives.counts(),
         time_unit=lives.time_unit,
         notes=tuple(notes),
+        ignored_columns=lives.ignored_columns,
         _spread=(family, chosen.point, covariance * (widening / 1.96) ** 2, unit),
     )
 
@@ -216,4 +188,5 @@ def _bound(lives: Lives, shape: float, warning_time: float | None, notes: list[s
         lives=lives.counts(),
         time_unit=lives.time_unit,
         notes=tuple(notes),
+        ignored_columns=lives.ignored_columns,
     )

@@ -1,6 +1,6 @@
 """Records as lives: each component from its installation to the last that is known of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,14 +8,23 @@ from numpy.typing import NDArray
 
 from policies.core.laws import Array
 
-EVENTS = ("good", "defect", "failure", "replaced", "running", "installed")
+EVENTS = ("good", "defect", "failure", "found_failed", "replaced", "running", "installed")
 """In the order in which events of one asset at one time are taken to have happened."""
-GOOD, DEFECT, FAILURE, REPLACED, RUNNING, INSTALLED = range(len(EVENTS))
+GOOD, DEFECT, FAILURE, FOUND_FAILED, REPLACED, RUNNING, INSTALLED = range(len(EVENTS))
+
+
+@dataclass(frozen=True)
+class Inspections:
+    """One entry for each inspection that found nothing, in any order."""
+
+    life: NDArray[np.intp]
+    """A position in the arrays of `Lives`."""
+    age: Array
 
 
 @dataclass(frozen=True)
 class Lives:
-    """One entry for each life."""
+    """One entry for each life. Only an event log gives `unit`, `start` and `inspections`."""
 
     age: Array
     outcome: NDArray[np.intp]
@@ -27,14 +36,35 @@ class Lives:
     """The row of the file at which the life ends."""
     time_unit: str = ""
     notes: tuple[str, ...] = ()
+    count: Array = field(default_factory=lambda: np.ones(0))
+    """How many units each life stands for: a whole number above 0, and 1 if not given."""
+    unit: NDArray[np.intp] | None = None
+    """A number for each asset and component, shared by the lives that followed one another."""
+    start: Array | None = None
+    """When the life began, on its unit's clock and in the same unit of time as `age`."""
+    inspections: Inspections | None = None
+    ignored_columns: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not len(self.count):
+            object.__setattr__(self, "count", np.ones(len(self.age)))
+
+    def total(self, *outcomes: int) -> int:
+        """How many units end in any of these ways."""
+        return sum(round(float(self.count @ (self.outcome == kind))) for kind in outcomes)
 
     def counts(self) -> dict[str, int]:
-        """How many lives end in each way."""
-        counts = np.bincount(self.outcome, minlength=INSTALLED).tolist()
-        return dict(zip(EVENTS, counts, strict=False))
+        """How many units end in each way. `found_failed` is listed only if there are any."""
+        counts = np.bincount(self.outcome, self.count, minlength=INSTALLED).tolist()
+        return {
+            name: round(count)
+            for name, count in zip(EVENTS[:INSTALLED], counts, strict=False)
+            if count or name != EVENTS[FOUND_FAILED]
+        }
 
     def preview(self, most: int) -> list[dict[str, Any]]:
         """The first lives, as rows."""
+        counted = bool((self.count != 1).any())
         return [
             {
                 "row": int(self.row[i]),
@@ -42,6 +72,7 @@ class Lives:
                 "outcome": EVENTS[self.outcome[i]],
                 "last_good": float(self.last_good[i]),
                 "entry_age": float(self.entry_age[i]),
+                **({"count": int(self.count[i])} if counted else {}),
             }
             for i in np.argsort(self.row)[:most]
         ]
