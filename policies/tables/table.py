@@ -38,6 +38,14 @@ class Table:
     """Of a workbook: which cells were numbers, and so have no doubtful decimal mark."""
     overflowing: tuple[int, ...] = ()
     """Rows that have values to the right of the last header."""
+    notes: tuple[str, ...] = ()
+    """Sentences on whatever was passed over or assumed, and could matter."""
+    sheets: tuple[str, ...] = ()
+    """Of a workbook: every sheet that holds something, the hidden ones last."""
+    sheet: str | None = None
+    """The sheet that was read."""
+    headerless: bool = False
+    """The file is a bare column of numbers, and its header is one of ours."""
 
     def find(self, *names: str) -> str | None:
         """The header that matches the first of the names to have a match."""
@@ -65,6 +73,27 @@ def key(text: str) -> str:
     )
 
 
+def code(text: str) -> str:
+    """An event code or a filter's value, in a form that is the same however it was written.
+
+    Words compare as by `key`, and numbers by their value. Signs and symbols keep their meaning.
+
+    >>> [code(text) for text in ("1.0", "-1", "TRUE", "Not cracked", "+", "A-")]
+    ['1', '-1', 'true', 'not_cracked', '+', 'a-']
+    """
+    text = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
+    if number := re.fullmatch(r"([+-]?)(\d+)(?:[.,](\d*))?(-?)", text):
+        before, whole, fraction, after = number.groups("")
+        # 1.000 may be a thousand, so it stays as it is.
+        fraction = fraction if len(fraction) == 3 and int(whole[:4]) else fraction.rstrip("0")
+        value = f"{whole.lstrip('0') or 0}.{fraction}".rstrip(".")
+        return "-" + value if "-" in (before, after) and value != "0" else value
+    if not (word := key(text)):
+        return "".join(text.split()).replace("\ufe0f", "")
+    start, end = text[0] * (text[0] in "+-<>!"), text[-1] * (text[-1] in "+-")
+    return start + word + end
+
+
 def _untagged(header: str) -> str:
     return header.partition(" #")[0] if re.search(r" #\d+$", header) else header
 
@@ -85,7 +114,12 @@ def name_rows(rows: Iterable[int]) -> str:
 
 
 def read_table(
-    file: File, expected: Collection[str] = (), sheet: str | None = None, max_rows: int = MAX_ROWS
+    file: File,
+    expected: Collection[str] = (),
+    sheet: str | None = None,
+    max_rows: int = MAX_ROWS,
+    *,
+    words: Collection[str] = (),
 ) -> Table:
     """Read a file from its path or its bytes. `expected` headers help to find the header row."""
     data = file if isinstance(file, bytes) else read_bytes(file, MAX_BYTES)

@@ -143,6 +143,8 @@ def dates(table: Table, column: str, order: str | None = None) -> "pd.Series[pd.
     serial = text.str.fullmatch(r"[1-7]\d{4}(?:[.,]\d+)?")
     days = text[serial].str.replace(",", ".").astype(float)
     result[serial] = (pd.Timestamp("1899-12-30") + pd.to_timedelta(days, unit="D")).dt.round("s")
+    year = text.str.fullmatch(r"(?:18|19|20|21)\d\d")
+    result[year] = pd.to_datetime(text[year] + "-07-02").astype("datetime64[us]")
     rest = result.isna() & text.str.contains(r"[^\d\s.,/:+-]|^\d{4}[-/.]\d{1,2}[-/.]\d{1,2}\b")
     result[rest] = pd.to_datetime(text[rest].map(_worded)).astype("datetime64[us]")
     result = result.where(result.dt.year.between(1850, 2200))
