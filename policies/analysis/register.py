@@ -65,7 +65,7 @@ def open_register(
     too_many = InputError(f"the register has more assets than the limit of {most:,}", "rows")
     try:
         expected = [*column_names(scenario), *headers.values()]
-        table = read_table(file, expected, sheet, 2 * most + _ROWS_AROUND)
+        table = read_table(file, expected, sheet, 2 * most + _ROWS_AROUND, keep_totals=True)
     except InputError as error:
         raise too_many if error.problems[0].field == "rows" else error from None
     if len(table.cells) > most:
@@ -103,13 +103,13 @@ def read_register(
             yield f"row {row}: {OVERFLOW}"
         if not texts["asset"][index]:
             yield f"row {row}: the asset is not named"
-        if key(texts["asset"][index]) in _TOTALS:
-            yield f"row {row}: this looks like a row of totals, and not an asset"
+        if key(texts["asset"][index]) in _TOTALS or row in totals:
+            yield f"row {row}: this looks like a row of totals or a footer, and not an asset"
         for name in (name for name, value in given.items() if pd.isna(value)):
             kind = "a date" if name in DATES else "a number"
             yield f"{name}: must be {kind} (got '{texts[name][index]:.40}')"
 
-    assets, overflowing = [], set(table.overflowing)
+    assets, overflowing, totals = [], set(table.overflowing), set(table.totals)
     for index, row in enumerate(table.cells.index):
         given = {name: column[index] for name, column in values.items() if not empty[name][index]}
         if fault := "; ".join(faults(index, row, given)):

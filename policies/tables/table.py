@@ -1,40 +1,57 @@
-"""The one reader of users' tables: CSV in any usual dialect, xlsx, or pasted text."""
+"""The one reader of users' tables: CSV in any usual dialect, xlsx, printed lists or pasted text."""
 
-import csv
-import io
+import datetime
 import os
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from policies.core.errors import InputError, suggest
 from policies.core.files import check_size, read_bytes
-from policies.core.text import decode
-from policies.tables.workbook import sheet_cells
+from policies.core.text import decode_with_notes
+from policies.tables.delimited import text_grid
+from policies.tables.grid import MAX_CELLS, MAX_COLUMNS, Grid, Rows, spread
+from policies.tables.layout import Layout, lay_out, slipped
+from policies.tables.names import code, key, name_rows, without_unit
+from policies.tables.workbook import Sheet, read_sheet
+
+__all__ = [
+    "MAX_BYTES",
+    "MAX_ROWS",
+    "OVERFLOW",
+    "File",
+    "Table",
+    "code",
+    "key",
+    "name_rows",
+    "read_table",
+    "without_unit",
+]
 
 MAX_BYTES = 64 * 2**20
 MAX_ROWS = 2_000_000
-MAX_COLUMNS = 500
-MAX_CELLS = 20_000_000
-_HEAD = 60
-"""The header is sought among this many rows."""
 OVERFLOW = "there are more cells than headers; is there a decimal comma that needs quotation marks?"
+UNCALCULATED = (
+    "formulas that were saved without their values; open the workbook in a spreadsheet program, "
+    "let it calculate, and save it again"
+)
 
 File = str | os.PathLike[str] | bytes
 
 
 @dataclass(frozen=True)
 class Table:
-    """Cells as trimmed text. The index holds each row's number in the file."""
+    """Cells as trimmed text. The index holds each row's number as a spreadsheet shows it.
+
+    Empty cells take no memory until rows are selected, so choose the columns first.
+    """
 
     cells: pd.DataFrame
     delimiter: str = ""
-    typed: pd.DataFrame | None = None
+    typed: Mapping[str, Rows] = field(default_factory=dict)
     """Of a workbook: which cells were numbers, and so have no doubtful decimal mark."""
     overflowing: tuple[int, ...] = ()
     """Rows that have values to the right of the last header."""
@@ -46,6 +63,12 @@ class Table:
     """The sheet that was read."""
     headerless: bool = False
     """The file is a bare column of numbers, and its header is one of ours."""
+    totals: tuple[int, ...] = ()
+    """Rows of totals and footers, if they were kept."""
+    uncalculated: Mapping[str, Rows] = field(default_factory=dict)
+    """The cells that look empty, but hold a formula with no value."""
+    epoch: datetime.datetime = datetime.datetime(1899, 12, 30)
+    """Day 0 of the dates that show as numbers."""
 
     def find(self, *names: str) -> str | None:
         """The header that matches the first of the names to have a match."""
@@ -64,53 +87,16 @@ class Table:
         hint = suggest(header, map(str, self.cells.columns))
         raise InputError(f"there is no column '{header}'; {hint}", "columns")
 
-
-def key(text: str) -> str:
-    """A header or word in a form that ignores case, accents, spacing and punctuation."""
-    letters = unicodedata.normalize("NFKD", text).casefold()
-    return "_".join(
-        re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
-    )
-
-
-def code(text: str) -> str:
-    """An event code or a filter's value, in a form that is the same however it was written.
-
-    Words compare as by `key`, and numbers by their value. Signs and symbols keep their meaning.
-
-    >>> [code(text) for text in ("1.0", "-1", "TRUE", "Not cracked", "+", "A-")]
-    ['1', '-1', 'true', 'not_cracked', '+', 'a-']
-    """
-    text = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
-    if number := re.fullmatch(r"([+-]?)(\d+)(?:[.,](\d*))?(-?)", text):
-        before, whole, fraction, after = number.groups("")
-        # 1.000 may be a thousand, so it stays as it is.
-        fraction = fraction if len(fraction) == 3 and int(whole[:4]) else fraction.rstrip("0")
-        value = f"{whole.lstrip('0') or 0}.{fraction}".rstrip(".")
-        return "-" + value if "-" in (before, after) and value != "0" else value
-    if not (word := key(text)):
-        return "".join(text.split()).replace("\ufe0f", "")
-    start, end = text[0] * (text[0] in "+-<>!"), text[-1] * (text[-1] in "+-")
-    return start + word + end
+    def calculated(self, column: str) -> "pd.Series[str]":
+        """A column's cells, unless some are formulas whose values are unknown."""
+        rows = self.cells.index.intersection(pd.Index(self.uncalculated.get(column, ())))
+        if len(rows):
+            raise InputError(f"in {name_rows(rows)}, '{column}' holds {UNCALCULATED}")
+        return self.cells[column]
 
 
 def _untagged(header: str) -> str:
     return header.partition(" #")[0] if re.search(r" #\d+$", header) else header
-
-
-def without_unit(header: str) -> str:
-    """The `key` of a header such as "Age (years)"."""
-    return key(header.partition("(")[0])
-
-
-def name_rows(rows: Iterable[int]) -> str:
-    """Row numbers in words, shortened if there are many."""
-    numbers = [str(number) for number in sorted(set(rows))]
-    if len(numbers) > 12:
-        return f"rows {', '.join(numbers[:12])} and {len(numbers) - 12:,} more"
-    if len(numbers) == 1:
-        return f"row {numbers[0]}"
-    return f"rows {', '.join(numbers[:-1])} and {numbers[-1]}"
 
 
 def read_table(
@@ -120,90 +106,93 @@ def read_table(
     max_rows: int = MAX_ROWS,
     *,
     words: Collection[str] = (),
+    keep_totals: bool = False,
 ) -> Table:
-    """Read a file from its path or its bytes. `expected` headers help to find the header row."""
+    """Read a table, without the titles above it and the totals and footers below.
+
+    Args:
+        file: A path, or the file's bytes.
+        expected: Headers that help to find the header row, the sheet and the code page.
+        sheet: The sheet of a workbook. By default, the visible one whose headers fit best.
+        max_rows: A longer file is refused.
+        words: Values that the cells may hold, which help to find the code page.
+        keep_totals: Leave totals and footers among the rows, and list them in `totals`.
+
+    >>> read_table(b"Pumps\\n\\nAge;Outcome\\n12;failure\\n").cells.to_dict("index")
+    {4: {'Age': '12', 'Outcome': 'failure'}}
+    """
     data = file if isinstance(file, bytes) else read_bytes(file, MAX_BYTES)
     check_size(len(data), MAX_BYTES)
-    wanted = {key(name) for name in expected}
+    wanted = {form(name) for name in expected for form in (key, without_unit)} - {""}
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old or a password-protected workbook; save it as xlsx or CSV")
-    if not data.startswith(b"PK\x03\x04"):
-        return _from_text(decode(data), wanted, max_rows)
-    limits = (MAX_BYTES, max_rows, MAX_COLUMNS, MAX_CELLS // 4)
-    text, typed = sheet_cells(data, sheet, lambda head: _header(head, wanted)[0][0], *limits)
-    return _from_cells(text, wanted, "", typed)
+    if data.startswith(b"PK\x03\x04"):
+        source, delimiter = read_sheet(data, sheet, wanted, MAX_BYTES, max_rows), ""
+    else:
+        text, guessed = decode_with_notes(data, [*expected, *words])
+        grid, delimiter, notes = text_grid(text, wanted, max_rows)
+        source = Sheet(grid, [*guessed, *notes])
+        del text
+    layout = lay_out(source.grid, wanted, keep_totals)
+    if not len(layout.rows):
+        cause = f"; the sheet holds {UNCALCULATED}" if source.uncalculated else ""
+        raise InputError(f"the table needs a row of headers and at least one row of data{cause}")
+    return _table(source, layout, delimiter)
 
 
-def _header(head: Sequence[Sequence[str]], wanted: set[str]) -> tuple[tuple[int, int], int]:
-    """How much the likeliest header row looks like one, and its position."""
-    filled = [sum(bool(cell.strip()) for cell in row) for row in head]
-    widths = Counter(count for count in filled if count)
-    if not widths:
-        return (0, 0), 0
-    usual, rows = max(widths.items(), key=lambda item: (item[0] > 1, item[1], item[0]))
-    known = [len(set(map(without_unit, row)) & wanted) for row in head]
-    best = max(range(len(head)), key=lambda i: (known[i], filled[i] >= usual, -i))
-    return (known[best], rows * (usual > 1)), best
-
-
-def _from_text(text: str, wanted: set[str], max_rows: int) -> Table:
-    if text.count("\n") > max_rows:
-        raise InputError(f"the table has more rows than the limit of {max_rows:,}", "rows")
-    lines = text[:500_000].split("\n")[: 4 * _HEAD]
-    try:
-        heads = {d: list(csv.reader(lines, delimiter=d, skipinitialspace=True)) for d in "\t;,| "}
-    except csv.Error as error:
-        raise InputError(f"this does not look like a table ({error})") from None
-    scores = {d: _header(head[:_HEAD], wanted)[0] for d, head in heads.items()}
-    delimiter = max("\t;,|", key=scores.__getitem__)
-    if not scores[delimiter][1] and scores[" "] > scores[delimiter]:
-        delimiter = " "
-    # A spare column catches rows that a stray delimiter has made too long.
-    width = max(map(len, heads[delimiter]), default=0) + 2
-    if width > MAX_COLUMNS or width * text.count("\n") > MAX_CELLS:
+def _table(source: Sheet, layout: Layout, delimiter: str) -> Table:
+    grid, rows = source.grid, layout.rows
+    names = _names(grid, layout)
+    if len(names) * len(rows) > MAX_CELLS:
         raise InputError(f"a table may have {MAX_COLUMNS} columns and {MAX_CELLS:,} cells at most")
-    try:
-        cells = pd.read_csv(
-            io.BytesIO(text.encode(errors="replace")),
-            sep=delimiter,
-            names=range(width),
-            dtype="str",
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
+    beyond = Grid({c: cells for c, cells in grid.columns.items() if c > max(names)})
+    overflowing = np.intersect1d(beyond.filled().index, rows).tolist() if delimiter else []
+    notes = [*source.notes, *layout.notes, *slipped(grid, names, rows)]
+
+    def by_header(marked: Mapping[int, Rows]) -> dict[str, Rows]:
+        found = {names[c]: np.intersect1d(marked[c], rows) for c in marked if c in names}
+        return {header: cells for header, cells in found.items() if len(cells)}
+
+    def listed(headers: Collection[str]) -> str:
+        return ", ".join(f"'{header:.40}'" for header in list(headers)[:12])
+
+    if uncalculated := by_header(source.uncalculated):
+        notes.append(f"Under {listed(uncalculated)} there are {UNCALCULATED}.")
+    if merged := by_header(source.merged):
+        notes.append(f"A merged cell under {listed(merged)} counts for each row that it covers.")
+    if hidden := [names[column] for column in names if column in source.hidden_columns]:
+        notes.append(f"Hidden columns were read like the others: {listed(hidden)}.")
+    if len(unseen := np.intersect1d(source.hidden_rows, rows)):
+        notes.append(f"Hidden or filtered rows were read like the others: {name_rows(unseen)}.")
+    if twins := {_untagged(n) for n in names.values() if n != _untagged(n)} - {""}:
+        notes.append(
+            f"More than one column is called {listed(sorted(twins))}. The first goes by that name, "
+            "and each other has its column's number added."
         )
-    except pd.errors.EmptyDataError:
-        cells = pd.DataFrame()
-    except pd.errors.ParserError as error:
-        line = re.search(r"line (\d+)", str(error))
-        cause = f"row {line[1]} has too many cells" if line else "a quotation mark is never closed"
-        raise InputError(f"the table cannot be read: {cause}") from None
-    return _from_cells(cells, wanted, delimiter, None)
+    empty = spread(None, rows)
+    cells = {name: spread(grid.columns.pop(c, None), rows, empty) for c, name in names.items()}
+    return Table(
+        pd.DataFrame(cells, pd.Index(rows, dtype="int64"), copy=False),
+        delimiter,
+        by_header(source.typed),
+        tuple(overflowing),
+        tuple(notes),
+        source.sheets,
+        source.name,
+        layout.headerless,
+        layout.totals,
+        uncalculated,
+        source.epoch,
+    )
 
 
-def _from_cells(
-    cells: pd.DataFrame, wanted: set[str], delimiter: str, typed: pd.DataFrame | None
-) -> Table:
-    cells = cells.fillna("").apply(lambda c: c.astype("str").str.strip(" \t\xa0\u200b\ufeff\u3000"))
-    cells.index = pd.RangeIndex(1, len(cells) + 1)
-    cells = cells[(cells != "").any(axis=1)]
-    if delimiter == "|":  # The rule under a Markdown table's header.
-        cells = cells[~cells.apply(lambda column: column.str.fullmatch(r":?-*:?")).all(axis=1)]
-    position = _header(cells.head(_HEAD).to_numpy().tolist(), wanted)[1]
-    if len(cells) < position + 2:
-        raise InputError("the table needs a row of headers and at least one row of data")
-    header, body = cells.iloc[position], cells.iloc[position + 1 :]
-    body = body[(body != header).any(axis=1)]  # Pages pasted one after another repeat the header.
-
-    last = int(np.flatnonzero(header != "")[-1])
-    beyond = (body.iloc[:, last + 1 :] != "").any(axis=1)
-    names: dict[object, str] = {}
-    for number, (column, name) in enumerate(header.iloc[: last + 1].items(), 1):
-        if name or (body[column] != "").any():
-            name = " ".join(name.split())
-            names[column] = name if name and name not in names.values() else f"{name} #{number}"
-    if typed is not None:
-        typed.index = pd.RangeIndex(1, len(typed) + 1)
-        typed = typed.loc[body.index, list(names)].rename(columns=names)
-    overflowing = tuple(body.index[beyond]) if delimiter else ()
-    return Table(body[list(names)].rename(columns=names), delimiter, typed, overflowing)
+def _names(grid: Grid, layout: Layout) -> dict[int, str]:
+    """A header of its own for each column that has a name or a value, up to the last name."""
+    names: dict[int, str] = {}
+    for column in sorted(c for c in grid.columns if c <= max(layout.header)):
+        name = " ".join(layout.header.get(column, "").split())
+        if name or grid.columns[column].index.isin(layout.rows).any():
+            while not name or name in names.values():
+                name = f"{name} #{column + 1}"
+            names[column] = name
+    return names
