@@ -5,7 +5,7 @@ import platform
 import subprocess
 import sys
 
-NAMES = ["accuracy", "opportunistic", "hybrid", "teams", "pumps", "commands", "hosting"]
+NAMES = ["accuracy", "opportunistic", "hybrid", "teams", "pumps", "commands", "fitting", "hosting"]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"No benchmark called {', '.join(unknown)}; choose from {', '.join(NAMES)}")

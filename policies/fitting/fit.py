@@ -1,24 +1,38 @@
 """From records to laws: the candidates, their ranking, and how sure the answer is."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import special
 
 from policies.core.errors import InputError, suggest
-from policies.core.laws import Array, Fixed, Law, Weibull
+from policies.core.laws import Fixed, Law, Weibull
 from policies.core.progress import Progress, silent
 from policies.core.results import Result
 from policies.core.schema import parse
+from policies.fitting.ageing import FALLS, ageing
 from policies.fitting.carry import carried
-from policies.fitting.lives import DEFECT, FAILURE, Lives
-from policies.fitting.maximum import NO_DELAY, Family
-from policies.fitting.ranking import BEST, DEFECT_LAWS, DELAY_LAWS, Candidate, Ranking
+from policies.fitting.family import NO_DELAY
+from policies.fitting.lives import DEFECT, FAILURE, FOUND_FAILED, REPLACED, RUNNING, Lives
+from policies.fitting.ranking import (
+    BEST,
+    DEFECT_LAWS,
+    DELAY_LAWS,
+    STEADY,
+    Candidate,
+    Ranking,
+    out_of_range,
+)
+from policies.fitting.spread import Spread
+from policies.fitting.trend import trend_note
 from policies.scenario import Scenario, Source, load
 
 _FEW = 20
+_UNUSABLE = (
+    "this law is too extreme to plan with ({}). Use the records of one way of failing, or fix the "
+    "shape from experience (--shape)"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,14 +49,12 @@ class Fit(Result):
     candidates: tuple[Candidate, ...]
     """Lowest AIC first."""
     lives: Mapping[str, int]
-    """How many lives ended in each way."""
+    """How many units ended in each way."""
     time_unit: str
     notes: tuple[str, ...]
     ignored_columns: tuple[str, ...] = ()
     """The columns of the file that were not used."""
-    _spread: "tuple[Family, Array, Array, float] | None" = field(
-        default=None, repr=False, compare=False
-    )
+    _spread: Spread | None = field(default=None, repr=False, compare=False)
 
     @property
     def has_spread(self) -> bool:
@@ -51,6 +63,8 @@ class Fit(Result):
 
     def apply(self, scenario: Source) -> Scenario:
         """The scenario with these laws in place of its own, converted to its unit of time."""
+        if fault := out_of_range((self.defect, self.delay)):
+            raise InputError(_UNUSABLE.format(fault), "fit")
         return load(carried(load(scenario).to_dict(), (self.defect, self.delay), self.time_unit))
 
 
@@ -58,9 +72,7 @@ def plausible_laws(fitted: Fit, count: int, rng: np.random.Generator) -> list[tu
     """Pairs of laws drawn from the normal approximation to the fit's uncertainty."""
     if fitted._spread is None:
         raise InputError("with no failures there is only a bound, and no spread to carry", "fit")
-    family, point, covariance, unit = fitted._spread
-    points = np.clip(rng.multivariate_normal(point, covariance, count), *family.box)
-    return [family.laws(draw, unit) for draw in points]
+    return fitted._spread.draws(count, rng)
 
 
 def fit_lives(
@@ -72,79 +84,137 @@ def fit_lives(
     progress: Progress = silent,
     *,
     missed: float = 0.0,
+    best_warning: bool = False,
 ) -> Fit:
-    """`fit`, for lives that have been read already."""
+    """`fit`, for lives that have been read already.
+
+    With no `delay` named, a law that fits the warning time clearly better than the exponential is
+    named in the notes. With `best_warning` it is used too.
+    """
     _check_options(defect, delay, shape, warning_time)
-    if missed:
-        raise InputError("inspections that miss a defect cannot be fitted yet", "missed")
-    failures, found = (int((lives.outcome == kind).sum()) for kind in (FAILURE, DEFECT))
+    _check_missed(missed, lives)
+    failures, found = lives.total(FAILURE, FOUND_FAILED), lives.total(DEFECT)
     notes = list(lives.notes)
-    if not (found or lives.last_good.any() or warning_time) and delay != NO_DELAY:
-        lack = (
-            "records with no inspections cannot separate the time to a defect from the warning time"
-        )
-        if delay not in (None, BEST):
-            raise InputError(f"{lack}; fit a plain lifetime instead (--delay none)", "delay")
-        notes.append(f"{lack.capitalize()}, so a plain lifetime was fitted (--delay none).")
-        delay = NO_DELAY
-    ends = failures if delay == NO_DELAY else failures + found
+    tests_only = not found and lives.total(FOUND_FAILED) > 0
+    if (tests_only or not (found or lives.last_good.any())) and not warning_time:
+        delay = _plain_instead(delay, tests_only, notes)
+    plain = delay == NO_DELAY
+    ends, units = failures + (0 if plain else found), round(lives.count.sum())
     if ends < 2 and shape is None and not (ends and defect == "exponential"):
         raise InputError(
             "too little data: "
             f"{'there is only one failure or defect' if ends else 'nothing has failed yet'}, so "
-            f"these {len(lives.age):,} lives cannot show how the risk changes with age. Fix the "
+            f"these {units:,} lives cannot show how the risk changes with age. Fix the "
             "shape from experience (--shape; 2 to 3 is usual for wear) to fit the rest",
             "shape",
         )
+    if missed and (plain or tests_only or not ends):
+        notes.append("The chance of missing a defect (--missed) plays no part in this fit.")
     if shape is not None and not ends:
-        return _bound(lives, shape, warning_time, notes)
-    if delay != NO_DELAY and not failures and not warning_time:
+        return _with_ageing(_bound(lives, shape, warning_time, notes))
+    if not (plain or failures or warning_time):
         raise InputError(
             "too little data: every defect was found in time, so the records set no limit on the "
             "warning time. Give its mean from experience (--warning-time) to fit the rest",
             "warning_time",
         )
 
-    ranking = Ranking(lives, ends, shape, warning_time, progress)
+    ranking = Ranking(lives, plain, shape, warning_time, 1.0 if tests_only else missed, progress)
     try:
-        chosen, covariance = ranking.choose(defect, delay, notes)
+        chosen, covariance = ranking.choose(defect, delay, best_warning, notes)
     except InputError:
         if found or warning_time or delay not in (None, BEST):
             raise
-        plain = fit_lives(lives, defect, NO_DELAY, shape, None, progress)
+        simple = fit_lives(lives, defect, NO_DELAY, shape, None, progress, missed=missed)
         reason = "No inspection ever found a defect, so a plain lifetime was fitted (--delay none)."
-        return replace(plain, notes=(reason, *plain.notes))
-    family, unit = chosen.family, ranking.unit
-    laws = family.laws(chosen.point, unit)
-    # Student's t widens the intervals where there are few failures.
-    widening = float(special.stdtrit(max(ends - len(family.paths) + 1, 2), 0.975))
-    margin = widening * np.sqrt(np.diag(covariance))
-    low, high = (family.values(chosen.point + sign * margin, unit) for sign in (-1, 1))
+        return replace(simple, notes=(reason, *simple.notes))
+    laws = chosen.family.laws(chosen.point, ranking.unit)
+    spread = Spread(chosen.family, chosen.point, covariance, ranking.unit, ends, units)
     own = ranking.candidate(chosen)
 
-    if family.delay != NO_DELAY:
+    if "delay.shape" in chosen.family.held:
         notes.append(
-            "Inspections are taken as perfect: they miss no defect and raise no false alarm."
+            "The warning time varies too little for these records to measure, so its Weibull shape "
+            f"is set at {STEADY:g}."
         )
-    elif found:
-        notes.append("In a plain lifetime, a found defect counts as removal before failure.")
-    if ends < _FEW:
-        notes.append(f"Only {ends} lives end in a failure or defect: treat the figures as rough.")
-    if laws[0].quantile(0.5) > 1.5 * lives.age.max():
-        notes.append("A typical life is far beyond the oldest in the records: it is extrapolated.")
-    return Fit(
+    notes += _assumptions(lives, plain, tests_only, missed)
+    notes += _cautions(lives, laws, ends)
+    fitted = Fit(
         defect=laws[0],
         delay=laws[1],
         log_likelihood=own.log_likelihood or 0.0,
         aic=own.aic or 0.0,
-        intervals={path: (low[path], high[path]) for path in family.paths},
+        intervals=spread.intervals(),
         candidates=ranking.candidates(),
         lives=lives.counts(),
         time_unit=lives.time_unit,
         notes=tuple(notes),
         ignored_columns=lives.ignored_columns,
-        _spread=(family, chosen.point, covariance * (widening / 1.96) ** 2, unit),
+        _spread=spread,
     )
+    return _with_ageing(fitted)
+
+
+def _plain_instead(delay: str | None, tests_only: bool, notes: list[str]) -> str:
+    records = "tests that only pass or fail" if tests_only else "records with no inspections"
+    lack = f"{records} cannot separate the time to a defect from the warning time"
+    if delay not in (None, BEST, NO_DELAY):
+        raise InputError(f"{lack}; fit a plain lifetime instead (--delay none)", "delay")
+    if delay != NO_DELAY:
+        notes.append(f"{lack.capitalize()}, so a plain lifetime was fitted (--delay none).")
+    return NO_DELAY
+
+
+def _assumptions(lives: Lives, plain: bool, tests_only: bool, missed: float) -> Iterator[str]:
+    if plain:
+        if lives.total(DEFECT):
+            yield "In a plain lifetime, a found defect counts as removal before failure."
+    elif tests_only:
+        yield "No defect was ever found, so a passed test is taken to show only that a unit worked."
+    elif missed:
+        yield (
+            f"Each inspection is taken to miss {100 * missed:.3g}% of defects, and to raise no "
+            "false alarm. Give a plan the same chance of missing a defect."
+        )
+    else:
+        yield "Inspections are taken as perfect: they miss no defect and raise no false alarm."
+    hidden = lives.inspections is not None and lives.total(FOUND_FAILED) > lives.total(FAILURE)
+    untested = np.isin(lives.outcome, [REPLACED, RUNNING]) & (lives.age > lives.last_good)
+    if hidden and untested.any():
+        yield (
+            "Units that were replaced or are still in service are taken to have worked since their "
+            "last test. If a failure shows only at a test, that makes lives look longer."
+        )
+
+
+def _cautions(lives: Lives, laws: tuple[Law, Law], ends: int) -> Iterator[str]:
+    if ends < _FEW:
+        yield f"Only {ends} lives end in a failure or defect: treat the figures as rough."
+    if laws[0].cdf(1.5 * lives.age.max()) < 0.5:
+        yield "A typical life is far beyond the oldest in the records: it is extrapolated."
+    if fault := out_of_range(laws):
+        yield f"T{_UNUSABLE.format(fault)[1:]}."
+    if trend := trend_note(lives):
+        yield trend
+
+
+def _with_ageing(fitted: Fit) -> Fit:
+    sentence = ageing(fitted)
+    falls = sentence.startswith(FALLS)
+    return replace(fitted, notes=(*fitted.notes, sentence)) if falls else fitted
+
+
+def _check_missed(missed: float, lives: Lives) -> None:
+    if not 0 <= missed < 1:
+        raise InputError(
+            f"must be a chance from 0 to below 1, such as 0.2 for 20% (got {missed!r})", "missed"
+        )
+    if missed and lives.inspections is None:
+        raise InputError(
+            "needs an event log, with a row for every inspection; a table of lives has only the "
+            "last good one",
+            "missed",
+        )
 
 
 def _check_options(
@@ -169,9 +239,7 @@ def _check_options(
 
 def _bound(lives: Lives, shape: float, warning_time: float | None, notes: list[str]) -> Fit:
     """With no failures: the scale if one came now, which is a lower bound at 63% confidence."""
-    longest = float(lives.age.max())
-    exposure = ((lives.age / longest) ** shape - (lives.entry_age / longest) ** shape).sum()
-    scale = longest * float(exposure) ** (1 / shape)
+    scale = float(lives.age.max()) * lives.exposure(shape) ** (1 / shape)
     notes.append(
         "Nothing has failed, so this is a cautious bound and not an estimate: the scale of a plain "
         "lifetime if one failure came today. The true life is probably longer."

@@ -53,6 +53,13 @@ class Lives:
         """How many units end in any of these ways."""
         return sum(round(float(self.count @ (self.outcome == kind))) for kind in outcomes)
 
+    def exposure(self, shape: float) -> float:
+        """The Weibull hazard that the lives were seen to run, if the oldest age is the scale."""
+        oldest = self.age.max()
+        return float(
+            self.count @ ((self.age / oldest) ** shape - (self.entry_age / oldest) ** shape)
+        )
+
     def counts(self) -> dict[str, int]:
         """How many units end in each way. `found_failed` is listed only if there are any."""
         counts = np.bincount(self.outcome, self.count, minlength=INSTALLED).tolist()
@@ -76,3 +83,11 @@ class Lives:
             }
             for i in np.argsort(self.row)[:most]
         ]
+
+
+def merged(columns: list[Array], weight: Array) -> tuple[Array, Array]:
+    """The distinct rows of some columns, as columns again, and the total weight of each."""
+    order = np.lexsort(columns)
+    table = np.array(columns, dtype=float)[:, order]
+    firsts = np.flatnonzero(np.diff(table, prepend=np.nan).any(axis=0))
+    return table[:, firsts], np.add.reduceat(weight[order], firsts)

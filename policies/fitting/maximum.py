@@ -1,79 +1,35 @@
-"""Maximum likelihood for one candidate pair of laws.
-
-Parameters are searched on a logarithmic scale (log-odds for a share), in units of a typical age,
-so the answer does not depend on the unit of time.
-"""
+"""Maximum likelihood for one candidate pair of laws."""
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize
 
-from policies.core.laws import LAWS, Array, Fixed, Law, floats
-from policies.fitting.likelihood import Terms
+from policies.core.laws import Array, floats
+from policies.fitting.family import NO_DELAY as NO_DELAY
+from policies.fitting.family import Family, words
 
-NO_DELAY = "none"
-_RANGES = {"shape": (0.1, 200), "sigma": (0.005, 3), "share": (1e-4, 1e4)}
-_TIMES = (1e-7, 1e7)
+Likelihood = Callable[[Family, Array, bool], Array]
+"""The log-likelihood at each of some close points: roughly, or finely if asked."""
+
 _VAGUE = 3.0
-"""A standard error of the logarithm beyond this means that the data say nothing."""
+"""A standard error beyond this, in the coordinates of the search, means that nothing is known."""
+_NUDGE, _STEP = 1e-7, 1e-3
+_IMPOSSIBLE = 1e200
+_RESTARTS = 4
 
 
 class NoEstimate(Exception):
     """The records do not settle this candidate. The message says why."""
 
-
-@dataclass(frozen=True)
-class Family:
-    """A defect law and a delay law by name, with any parameters that are held fixed."""
-
-    defect: str
-    delay: str
-    held: Mapping[str, float] = field(default_factory=dict)
-
-    @cached_property
-    def paths(self) -> list[str]:
-        """The free parameters."""
-        stages = {"defect": self.defect} | ({} if self.delay == NO_DELAY else {"delay": self.delay})
-        every = (f"{s}.{key}" for s, name in stages.items() for key in LAWS[name].model_fields)
-        return [path for path in every if path not in self.held and "distribution" not in path]
-
-    def is_time(self, path: str) -> bool:
-        """Whether a parameter changes with the unit of time."""
-        return path.rpartition("_")[2].rpartition(".")[2] not in _RANGES
-
-    @cached_property
-    def box(self) -> Array:
-        """The lowest and the highest point allowed."""
-        kinds = (path.rpartition("_")[2].rpartition(".")[2] for path in self.paths)
-        return np.log([_RANGES.get(kind, _TIMES) for kind in kinds]).reshape(-1, 2).T
-
-    def values(self, point: Array, unit: float = 1.0) -> dict[str, float]:
-        """The free parameters at a point."""
-        return {
-            path: float(special.expit(x))
-            if path.endswith("share")
-            else math.exp(x) * (unit if self.is_time(path) else 1)
-            for path, x in zip(self.paths, point, strict=True)
-        }
-
-    def laws(self, point: Array, unit: float = 1.0) -> tuple[Law, Law]:
-        """The two laws at a point, with times multiplied by `unit`."""
-        values = {**self.held, **self.values(point)}
-
-        def build(stage: str, name: str) -> Law:
-            own: dict[str, Any] = {
-                p.partition(".")[2]: v for p, v in values.items() if p.startswith(stage)
-            }
-            return LAWS[name].model_construct(**own).scaled(unit)
-
-        delay = Fixed(value=0) if self.delay == NO_DELAY else build("delay", self.delay)
-        return build("defect", self.defect), delay
+    def __init__(self, message: str, reached: Mapping[str, float] | None = None) -> None:
+        super().__init__(message)
+        self.reached = reached or {}
+        """The parameters at which the search stopped."""
 
 
 @dataclass(frozen=True)
@@ -85,66 +41,96 @@ class Estimate:
     log_likelihood: float
 
 
-def _loss(
-    terms: Terms, family: Family, fine: bool, tick: Callable[[], None]
-) -> Callable[[Array], float]:
-    def loss(point: Array) -> float:
-        tick()
-        defect, delay = family.laws(point)
-        return -terms.log_likelihood(defect, None if family.delay == NO_DELAY else delay, fine)
-
-    return loss
-
-
 def maximise(
-    terms: Terms, family: Family, starts: list[Mapping[str, float]], tick: Callable[[], None]
+    likelihood: Likelihood, family: Family, starts: list[Mapping[str, float]], ends: int
 ) -> Estimate:
-    """The maximum from the best of some starts. A parameter that a start omits begins at 1."""
-    loss, size = _loss(terms, family, False, tick), float(np.abs(terms.weight).sum())
-    minimize: Any = optimize.minimize
-    # The arcsinh tames the cliffs far from the maximum, where some life has almost no chance.
-    results = []
+    """The maximum from the best of some starts, for lives of which `ends` end in an event."""
+    climbs = []
     for start in starts:
-        point = np.clip(np.log([start.get(path, 1.0) for path in family.paths]), *family.box)
-        level = loss(point)
-        results.append(
-            minimize(
-                lambda x, level=level: math.asinh((loss(x) - level) / size),
-                point,
-                method="L-BFGS-B",
-                bounds=family.box.T,
-                options={"ftol": 1e-11, "gtol": 1e-7, "eps": 1e-7, "maxfun": 250 * len(point)},
-            ).x
-        )
-    point = min(results, key=loss)
-    for path, x, low, high in zip(family.paths, point, *family.box, strict=True):
+        point = family.point(np.log([start[path] for path in family.paths]))
+        loss = math.inf
+        # A long climb can leave the search with a false idea of the curvature, so it starts afresh.
+        for _ in range(_RESTARTS):
+            before, (loss, point, at_top) = loss, _climb(likelihood, family, point, ends)
+            if at_top or before - loss < 1e-3 / ends:
+                break
+        climbs.append((loss, point))
+    _, point = min(climbs, key=lambda climb: climb[0])
+    reached = family.values(family.logs(point))
+    for path, x, low, high in reversed([*zip(family.paths, point, *family.box, strict=True)]):
         if min(x - low, high - x) < 0.02:
-            raise NoEstimate(f"{_words(path)} runs away to {'zero' if x - low < 1 else 'infinity'}")
-    return Estimate(family, point, -_loss(terms, family, True, tick)(point))
+            limit = "zero" if x - low < 1 else "infinity"
+            raise NoEstimate(f"{words(path)} runs away to {limit}", reached)
+    score = float(likelihood(family, point[None], True)[0])
+    if not math.isfinite(score):
+        raise NoEstimate("it leaves some of these lives no chance")
+    return Estimate(family, point, score)
 
 
-def _words(path: str) -> str:
-    stage, _, name = path.partition(".")
-    return f"the {name.replace('_', ' ')} of the {'life' if stage == 'defect' else 'warning time'}"
+def _climb(
+    likelihood: Likelihood, family: Family, start: Array, ends: int
+) -> tuple[float, Array, bool]:
+    """The least loss for each end that is found from a start, where, and if it is flat there."""
+    nudges = _NUDGE * np.eye(len(start) + 1, len(start), -1)
+    level: float | None = None
+
+    def loss_and_slope(point: Array) -> tuple[float, Array]:
+        nonlocal level
+        losses = likelihood(family, point + nudges, False) / -ends
+        if not np.isfinite(losses).all():
+            return math.asinh(_IMPOSSIBLE), np.zeros(len(point))
+        level = float(losses[0]) if level is None else level
+        rise, slope = float(losses[0]) - level, (losses[1:] - losses[0]) / _NUDGE
+        # The arcsinh tames the cliffs far from the maximum, where some life has almost no chance.
+        return (math.asinh(rise), slope / math.hypot(1, rise)) if rise > 0 else (rise, slope)
+
+    minimize: Any = optimize.minimize
+    found = minimize(
+        loss_and_slope,
+        np.clip(start, *family.box),
+        jac=True,
+        method="L-BFGS-B",
+        bounds=family.box.T,
+        options={"ftol": 1e-7 / ends, "gtol": 1e-6, "maxfun": 200, "maxls": 10},
+    )
+    loss = _IMPOSSIBLE if level is None else level + found.fun
+    return loss, found.x, bool(np.abs(found.jac).max() < 1e-3)
 
 
-def settle(terms: Terms, estimate: Estimate, tick: Callable[[], None]) -> tuple[Estimate, Array]:
-    """The estimate after a last Newton step, and its covariance from the observed information."""
-    family, point = estimate.family, estimate.point
-    loss, step = _loss(terms, family, True, tick), 1e-3
-    axes, centre = step * np.eye(len(point)), -estimate.log_likelihood
-    up, down = (floats([loss(point + sign * axis) for axis in axes]) for sign in (1, -1))
-    bend = up + down - 2 * centre
-    hessian = np.diag(bend)
-    for i, j in combinations(range(len(point)), 2):
-        both = loss(point + axes[i] + axes[j]) + loss(point - axes[i] - axes[j]) - 2 * centre
-        hessian[i, j] = hessian[j, i] = (both - bend[i] - bend[j]) / 2
-    values, vectors = np.linalg.eigh(hessian / step**2)
-    if values[0] < 1 / _VAGUE**2:
-        vaguest = family.paths[int(np.abs(vectors[:, 0]).argmax())]
-        raise NoEstimate(f"the records say almost nothing about {_words(vaguest)}")
-    covariance = floats(vectors / values @ vectors.T)
-    moved = np.clip(point - covariance @ (up - down) / (2 * step), *family.box)
-    if (lower := loss(moved)) < centre:
-        estimate = Estimate(family, moved, -lower)
+def settle(likelihood: Likelihood, estimate: Estimate) -> tuple[Estimate, Array]:
+    """The estimate after Newton's last steps, and its covariance from the observed information."""
+    family = estimate.family
+    for _ in range(8):
+        slope, hessian = _derivatives(likelihood, family, estimate.point)
+        values, vectors = np.linalg.eigh(np.nan_to_num(hessian, posinf=0, neginf=0))
+        if values[0] < 1 / _VAGUE**2:
+            vaguest = family.paths[int(np.abs(vectors[:, 0]).argmax())]
+            raise NoEstimate(
+                f"the records say almost nothing about {words(vaguest)}",
+                family.values(family.logs(estimate.point)),
+            )
+        covariance = floats(vectors / values @ vectors.T)
+        step = covariance @ slope
+        moved = np.clip(estimate.point + step, *family.box)
+        score = float(likelihood(family, moved[None], True)[0])
+        if not score > estimate.log_likelihood:
+            break
+        estimate = Estimate(family, moved, score)
+        if np.abs(step).max() < _STEP:
+            break
     return estimate, covariance
+
+
+def _derivatives(likelihood: Likelihood, family: Family, point: Array) -> tuple[Array, Array]:
+    """The gradient of the log-likelihood, and the observed information."""
+    size = len(point)
+    axes, pairs = _STEP * np.eye(size), list(combinations(range(size), 2))
+    moves = np.vstack([axes, *(axes[i] + axes[j] for i, j in pairs)])
+    scores = likelihood(family, point + np.vstack([np.zeros(size), moves, -moves]), True)
+    with np.errstate(invalid="ignore"):
+        up, down = scores[1:].reshape(2, -1)
+        bend = 2 * scores[0] - up - down
+        hessian = np.diag(bend[:size])
+        for (i, j), both in zip(pairs, bend[size:], strict=True):
+            hessian[i, j] = hessian[j, i] = (both - bend[i] - bend[j]) / 2
+        return (up - down)[:size] / (2 * _STEP), hessian / _STEP**2

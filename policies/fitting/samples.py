@@ -28,9 +28,18 @@ EXAMPLE_LAWS = Weibull(scale=3, shape=2.5), Exponential(mean=0.7)
 
 
 def simulated_log(
-    defect: Law, delay: Law, assets: int, span: float, interval: float, seed: int
+    defect: Law,
+    delay: Law,
+    assets: int,
+    span: float,
+    interval: float,
+    seed: int,
+    missed: float = 0.0,
 ) -> list[dict[str, Any]]:
-    """Rows of `asset`, `time` and `event` for assets inspected about every `interval`."""
+    """Rows of `asset`, `time` and `event` for assets inspected about every `interval`.
+
+    Each inspection misses a defect that is there with the chance `missed`.
+    """
     rng = np.random.default_rng(seed)
     rows = []
     for asset in range(1, assets + 1):
@@ -39,7 +48,9 @@ def simulated_log(
         while now < span:
             onset = now + float(defect.sample(rng, 1)[0])
             failure = onset + float(delay.sample(rng, 1)[0])
-            while (now := now + interval * rng.uniform(0.8, 1.2)) < onset and now < span:
+            while (now := now + interval * rng.uniform(0.8, 1.2)) < min(failure, span):
+                if now >= onset and not (missed and rng.random() < missed):
+                    break
                 events.append((now, "good"))
             now, word = min((now, "defect"), (failure, "failure"))
             events.append((now, word) if now < span else (span, "running"))
