@@ -99,7 +99,7 @@ def plan_fleet(
     header = dict.fromkeys(chain(*sorted({tuple(row) for row in rows}, key=lambda k: (-len(k), k))))
     planned = [row for row in rows if row["status"] == "ok"]
     compared = [row for row in planned if row["saving"] is not None]
-    notes = []
+    notes = list(register.notes)
     if scenario.policy is None:
         notes.append("The scenario has no policy for today, so there is no saving to show.")
     elif unfit := len(planned) - len(compared):

@@ -9,6 +9,8 @@ import pandas as pd
 
 from policies.core.errors import InputError, suggest
 from policies.core.laws import LAWS, Law
+from policies.core.schema import About
+from policies.fitting.carry import conversion
 from policies.scenario import Scenario, load, parameter_paths
 from policies.tables.table import OVERFLOW, File, Table, key, read_table, without_unit
 from policies.tables.values import blank, dates, numbers
@@ -19,7 +21,11 @@ DATES = {
     "last_inspection": ("last_inspection_date", "last_inspected"),
 }
 """The two date columns, with the other headers that they go by."""
+_OWN = ("asset", "time_unit", *DATES)
+"""The columns that are no parameter."""
 _TOTALS = ("total", "totals", "subtotal", "grand_total")
+_POWERS = {"time": 1, "rate": -1, "money_rate": -1}
+"""The power of time in each kind of quantity."""
 _FAMILY = ".distribution"
 _ROWS_AROUND = 1_000
 """Room for titles and empty rows, in a first check on the size of a file."""
@@ -44,6 +50,8 @@ class Register:
     """The header for each of our names."""
     ignored: Mapping[str, str]
     """Why each other header was not used."""
+    notes: tuple[str, ...] = ()
+    """What the reader passed over, such as other sheets."""
 
 
 def column_names(scenario: Scenario) -> list[str]:
@@ -55,7 +63,7 @@ def column_names(scenario: Scenario) -> list[str]:
         for law in LAWS.values()
         for name in law.model_fields
     ]
-    return list(dict.fromkeys(["asset", *DATES, *parameter_paths(scenario), *laws]))
+    return list(dict.fromkeys([*_OWN, *parameter_paths(scenario), *laws]))
 
 
 def open_register(
@@ -83,7 +91,7 @@ def read_register(
     """Match the columns and read each row. An empty cell keeps the base scenario's value."""
     used, ignored = _matched(table, scenario, columns)
     known = parameter_paths(scenario)
-    paths = [name for name in used if name not in ("asset", *DATES)]
+    paths = [name for name in used if name not in _OWN]
     words = {p for p in paths if p.endswith(_FAMILY) or (p in known and known[p][0].choices)}
     numeric = numbers(table, [used[path] for path in paths if path not in words], decimal)
     values: dict[str, list[Any]] = {
@@ -97,6 +105,9 @@ def read_register(
         name: list(blank(table.cells[header]) if name in DATES else table.cells[header] == "")
         for name, header in used.items()
     }
+
+    units = texts.get("time_unit", [""] * len(table.cells))
+    powers = {path: _POWERS.get(_about(path, known).unit, 0) for path in paths if path not in words}
 
     def faults(index: int, row: int, given: Mapping[str, Any]) -> Iterator[str]:
         if row in overflowing:
@@ -115,9 +126,22 @@ def read_register(
         if fault := "; ".join(faults(index, row, given)):
             assets.append(Asset(texts["asset"][index], fault=fault))
             continue
+        try:
+            factor = conversion(units[index], scenario.time_unit or "")
+        except InputError as error:
+            assets.append(Asset(texts["asset"][index], fault=str(error)))
+            continue
+        given |= {path: given[path] * factor ** powers[path] for path in given if path in powers}
         when = {name: given.pop(name).to_pydatetime() for name in DATES if name in given}
         assets.append(Asset(texts["asset"][index], given, when))
-    return Register(assets, used, ignored)
+    return Register(assets, used, ignored, table.notes)
+
+
+def _about(path: str, known: Mapping[str, tuple[About, Any]]) -> About:
+    """A parameter's description, though it may belong to another family of law."""
+    name = path.rpartition(".")[2]
+    others = (law.about(name) for law in LAWS.values() if name in law.model_fields)
+    return known[path][0] if path in known else next(others)
 
 
 def _matched(
@@ -142,7 +166,7 @@ def _matched(
             f"the register needs a column called asset; it has {', '.join(headers):.300}", "columns"
         )
 
-    own, ignored = {"asset", *DATES, *parameter_paths(scenario)}, {}
+    own, ignored = {*_OWN, *parameter_paths(scenario)}, {}
     for name in [name for name in used if name not in own]:
         stage = name.partition(".")[0]
         if stage + _FAMILY not in used:

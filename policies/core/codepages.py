@@ -151,11 +151,10 @@ def _other_script(readings: dict[str, list[str]], sample: bytes) -> str:
             shares[page] = sum(letters[letter] for letter in commonest) / letters.total()
     if shares and max(shares.values()) >= 0.55:
         return max(shares, key=shares.__getitem__)
+    page = _latin(readings)[0]  # A short word such as "część" is crowded too.
+    if page and not min(_misfits(readings[page], letters) for letters in _ALPHABETS[page]):
+        return page if any(re.search("[A-Za-z]", word) for word in readings[page]) else ""
     from charset_normalizer import from_bytes
 
     guess = from_bytes(sample[: sample.rfind(b"\n") + 1] or sample).best()
-    if guess is not None and guess.coherence >= 0.2:
-        return guess.encoding
-    page = _latin(readings)[0]  # A short word such as "żółć" is crowded too.
-    fits = page and not min(_misfits(readings[page], letters) for letters in _ALPHABETS[page])
-    return page if fits else ""
+    return guess.encoding if guess is not None and guess.coherence >= 0.2 else ""

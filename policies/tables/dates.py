@@ -76,7 +76,9 @@ def read_dates(
     rest = np.flatnonzero(np.isnat(found) & (cells.str.len() <= 80).to_numpy())
     texts = cells.iloc[rest].str.normalize("NFKC").str.lower().str.replace(r"\s+", " ", regex=True)
 
-    written, clocks, examples = {}, {}, {}
+    written: dict[int, str] = {}
+    clocks: dict[int, float] = {}
+    examples: dict[str, int] = {}
     for place, text in zip(rest.tolist(), texts.tolist(), strict=True):
         if (counted := _counted(text, epoch)) is not None:
             found[place] = counted

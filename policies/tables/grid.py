@@ -23,6 +23,8 @@ _SPARSE = 200
 
 Rows = NDArray[np.int32]
 """Row numbers, counted from 1."""
+Numbered = Iterator[tuple[int, list[str]]]
+"""Whole rows, each with its number."""
 Row = dict[int, str]
 """The filled cells of a row, from the left. Columns are counted from 0."""
 
@@ -60,7 +62,7 @@ class Grid:
         for cells in self.columns.values():
             counts[cells.index] += 1
         rows = np.flatnonzero(counts).astype(np.int32)
-        return pd.Series(counts[rows], rows)
+        return pd.Series(counts[rows], rows, dtype=int)
 
     def rows(self, numbers: Iterable[int]) -> dict[int, Row]:
         """A few whole rows."""

@@ -78,9 +78,12 @@ def find_header(head: Iterable[Iterable[str]], wanted: set[str]) -> Header:
         known.append(0 if is_data or is_title else count)
         widest = widest if has_values else max(widest, len(row))
     best = max(range(len(rows)), key=lambda i: (known[i], len(rows[i]) >= usual, -i))
-    if not known[best] and valued[best]:  # The header may leave a column without a name.
+    if not known[best] and valued[best]:
+        # The header may leave a column without a name, and a dated title may be as wide as it.
         above = [i for i in range(best) if not valued[i] and len(rows[i]) >= max(2, usual * 0.6)]
-        best = above[-1] if above else best
+        after = range(best + 1, min(best + 4, len(rows) - 1))
+        below = [i for i in after if not valued[i] and len(rows[i]) >= max(2, usual)]
+        best = [*above[-1:], *below, best][0]
     return Header(known[best], regular * (usual > 1), best, usual)
 
 
@@ -121,7 +124,7 @@ def lay_out(grid: Grid, wanted: set[str], keep_totals: bool) -> Layout:
 
 
 def _like(row: Row, header: Row) -> bool:
-    return len(row) >= max(len(header), 2) and any(map(is_value, row.values()))
+    return len(row) > 1 and row.keys() == header.keys() and any(map(is_value, row.values()))
 
 
 def _repeats(grid: Grid, header: Row, body: "pd.Series[int]") -> list[int]:
@@ -145,7 +148,6 @@ def _page_titles(
     shapes = {shape(title) for title in titles if not all(map(is_value, title.values()))}
     places = np.searchsorted(body.index, repeats)[:, None] - np.arange(1, len(titles) + 1)
     near = body.iloc[np.unique(places[places >= 0])]
-    near = near[near < body[repeats[0]]]
     return [number for number, row in grid.rows(near.index).items() if shape(row) in shapes]
 
 
@@ -163,7 +165,8 @@ def _totals(grid: Grid, body: "pd.Series[int]", usual: int) -> list[int]:
         short = len(rest) + 1 < usual
         sums = [bool(NUMBER.fullmatch(c.strip("*$€£% "))) and not _DATE.match(c) for c in rest]
         if not label.strip("*"):  # A subtotal also names its group.
-            return short and sums.count(False) <= 1 and not any(map(_DATE.match, rest))
+            named = sums.count(False) <= 1 and not any(map(_DATE.match, rest))
+            return named and len(rest) < usual
         return all(sums) and (short or bool(re.fullmatch(_LABEL, label)))
 
     return [number for number, row in grid.rows(labelled).items() if is_total(*row.values())]

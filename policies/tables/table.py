@@ -11,7 +11,6 @@ import pandas as pd
 
 from policies.core.errors import InputError, suggest
 from policies.core.files import check_size, read_bytes
-from policies.core.text import decode_with_notes
 from policies.tables.delimited import text_grid
 from policies.tables.grid import MAX_CELLS, MAX_COLUMNS, Grid, Rows, spread
 from policies.tables.layout import Layout, lay_out, slipped
@@ -129,10 +128,8 @@ def read_table(
     if data.startswith(b"PK\x03\x04"):
         source, delimiter = read_sheet(data, sheet, wanted, MAX_BYTES, max_rows), ""
     else:
-        text, guessed = decode_with_notes(data, [*expected, *words])
-        grid, delimiter, notes = text_grid(text, wanted, max_rows)
-        source = Sheet(grid, [*guessed, *notes])
-        del text
+        grid, delimiter, notes = text_grid(data, wanted, [*expected, *words], max_rows)
+        source = Sheet(grid, notes)
     layout = lay_out(source.grid, wanted, keep_totals)
     if not len(layout.rows):
         cause = f"; the sheet holds {UNCALCULATED}" if source.uncalculated else ""
