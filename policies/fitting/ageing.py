@@ -24,6 +24,10 @@ def ageing(fitted: "Fit") -> str:
     if isinstance(law, Weibull | Gamma):
         low, high = fitted.intervals.get("defect.shape", (law.shape, law.shape))
     elif isinstance(law, Exponential):
+        # Where a Weibull failed or did better, the records themselves speak against this law.
+        weibulls = [item.aic for item in fitted.candidates if item.defect == "weibull"]
+        if any(aic is None or aic < fitted.aic - 2 for aic in weibulls):
+            return ""
         low = high = 1.0
     else:
         low = high = 0.0 if _falls(law) else np.inf

@@ -23,8 +23,8 @@ _TIMES = (1e-7, 1e7)
 _PLAIN_RANGES = {"shape": (0.02, 1e4), "sigma": (1e-4, 30)}
 """A plain lifetime needs no quadrature, so it can be followed further."""
 _LEVEL = 40.0
-_LONGEST = 500.0
-"""The logarithm of a time that can still be multiplied without overflow."""
+LONGEST = 230.0
+"""The logarithm of the longest time that the laws can still work with: about 1e100."""
 
 
 def _kind(path: str) -> str:
@@ -84,9 +84,7 @@ class Family:
         logs = point.copy()
         if self.has_level:
             slope, shift = self._level(point)
-            logs[..., 0] = np.minimum(
-                np.maximum(point[..., 0] / slope - shift, -_LONGEST), _LONGEST
-            )
+            logs[..., 0] = point[..., 0] / slope - shift
         return logs
 
     def point(self, logs: Array) -> Array:
@@ -102,7 +100,7 @@ class Family:
         return {
             path: float(special.expit(x))
             if path.endswith("share")
-            else math.exp(min(x, _LONGEST)) * (1 if _kind(path) in _RANGES else unit)
+            else math.exp(min(max(x, -LONGEST), LONGEST)) * (1 if _kind(path) in _RANGES else unit)
             for path, x in zip(self.paths, logs.tolist(), strict=True)
         }
 

@@ -14,8 +14,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.interpolate import CubicSpline
 
-from policies.core.laws import Array, Exponential, Law, floats
+from policies.core.laws import Array, Exponential, Gamma, Law, floats
 from policies.core.quadrature import panels, tanh_sinh
 from policies.fitting.family import Family
 from policies.fitting.lives import (
@@ -30,7 +31,7 @@ from policies.fitting.lives import (
 
 _ROUGH, _FINE = tanh_sinh(0.4, 7), tanh_sinh(0.175, 16)
 _HAZARDS = floats([0.02, 1, 5, 20])
-_CHUNK = 500
+_CHUNK, _KNOTS = 500, 1000
 _LEAST = 1e-300
 _LEAST_AT_ENTRY = 1e-100
 _NEGLIGIBLE = 1e-8
@@ -60,12 +61,22 @@ class _Gaps:
 
         def kernel(law: Law) -> Array:
             if self.outcome != FOUND_FAILED:
-                return law.pdf(since) if self.outcome == FAILURE else law.sf(since)
+                return law.pdf(since) if self.outcome == FAILURE else _lasting(law, since)
             return law.cdf(since) - law.cdf(np.maximum(nodes.each(self.working) - nodes.x, 0))
 
         densities = {law: law.pdf(nodes.x) for law in {pair[0] for pair in pairs}}
         kernels = {law: kernel(law) for law in {pair[1] for pair in pairs}}
         return self.factor * floats([nodes.total(densities[x] * kernels[h]) for x, h in pairs])
+
+
+def _lasting(law: Law, ages: Array) -> Array:
+    """`law.sf`. A gamma's is so slow that, for many ages, it is read from a spline."""
+    if not isinstance(law, Gamma) or ages.size < 3 * _KNOTS:
+        return law.sf(ages)
+    logs = np.log(ages)
+    knots = np.linspace(logs.min(), logs.max(), _KNOTS)
+    spline = CubicSpline(knots, np.log(np.maximum(law.sf(np.exp(knots)), _LEAST)))
+    return floats(np.exp(spline(logs)))
 
 
 class TwoStages:

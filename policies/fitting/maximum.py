@@ -10,8 +10,8 @@ import numpy as np
 from scipy import optimize
 
 from policies.core.laws import Array, floats
+from policies.fitting.family import LONGEST, Family, words
 from policies.fitting.family import NO_DELAY as NO_DELAY
-from policies.fitting.family import Family, words
 
 Likelihood = Callable[[Family, Array, bool], Array]
 """The log-likelihood at each of some close points: roughly, or finely if asked."""
@@ -61,6 +61,8 @@ def maximise(
         if min(x - low, high - x) < 0.02:
             limit = "zero" if x - low < 1 else "infinity"
             raise NoEstimate(f"{words(path)} runs away to {limit}", reached)
+    if abs(family.logs(point)[0]) > LONGEST:
+        raise NoEstimate(f"{words(family.paths[0])} is too extreme to work with")
     score = float(likelihood(family, point[None], True)[0])
     if not math.isfinite(score):
         raise NoEstimate("it leaves some of these lives no chance")

@@ -42,9 +42,9 @@ def out_of_range(laws: tuple[Law, Law]) -> str:
     """Why a scenario would refuse these laws, or nothing if it takes them."""
     try:
         for stage, law in zip(("defect", "delay"), laws, strict=True):
-            parse(type(law), dict(law), f"{stage}.")
+            parse(type(law), dict(law), stage)
     except InputError as error:
-        return str(error)
+        return str(error).splitlines()[0].partition(" (got")[0]
     return ""
 
 

@@ -1,5 +1,6 @@
 """How sure a fit is: confidence intervals, and draws of plausible laws."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,11 +8,13 @@ import numpy as np
 from scipy import special
 
 from policies.core.laws import Array, Law, floats
-from policies.fitting.family import Family
+from policies.core.schema import LARGEST, SMALLEST
+from policies.fitting.family import LONGEST, Family
 
-_HEAVY = 0.2
+_HEAVY = 0.1
 """Censoring is heavy where a smaller share of the lives than this ends in an event."""
 _LOPSIDED = 0.15
+_PULL, _PULLS = 0.1, 100
 
 
 @dataclass(frozen=True)
@@ -66,19 +69,31 @@ class Spread:
         if self._curved is not None:
             ends[:, 0] = self._curved
         low, high = (self.family.values(logs, self.unit) for logs in ends)
+        if ends[1, 0] > LONGEST:
+            high[self.family.paths[0]] = math.inf
         return {path: (low[path], high[path]) for path in self.family.paths}
 
     def draws(self, count: int, rng: np.random.Generator) -> list[tuple[Law, Law]]:
-        """Plausible pairs of laws, within the range in which policies can be evaluated."""
+        """Plausible pairs of laws. If a scenario can take the best pair, it can take these."""
         family, widening = self.family, (self._reach / 1.96) ** 2
-        low, high = np.minimum(family.usual_box[0], self.point), family.usual_box[1]
-        high = np.maximum(high, self.point)
-        if self._curved is not None:
-            points = rng.multivariate_normal(self.point, widening * self.covariance, count)
-        else:
-            centre = family.logs(self.point)
+        centre = family.logs(self.point)
+        if self._curved is None:
             logs = rng.multivariate_normal(centre, widening * self._log_covariance, count)
-            logs[:, 1:] = np.clip(logs[:, 1:], low[1:], high[1:])
+            logs[:, 1:] = np.clip(logs[:, 1:], *self._box[:, 1:])
             points = family.point(logs)
-            low[0], high[0] = (-np.inf, np.inf) if family.has_level else (low[0], high[0])
-        return [family.laws(point, self.unit) for point in np.clip(points, low, high)]
+        else:
+            points = rng.multivariate_normal(self.point, widening * self.covariance, count)
+            points = np.clip(points, *self._box)
+        shortest, longest = np.log(floats([SMALLEST, LARGEST]) / self.unit)
+        if family.has_level and shortest < centre[0] < longest:
+            # A draw is moved whole towards the best point, so it still agrees with the records.
+            for _ in range(_PULLS):
+                scales = family.logs(points)[:, 0]
+                beyond = (scales < shortest) | (scales > longest)
+                points[beyond] += _PULL * (self.point - points[beyond])
+        return [family.laws(point, self.unit) for point in points]
+
+    @property
+    def _box(self) -> Array:
+        low, high = usual = self.family.usual_box
+        return usual if ((low <= self.point) & (self.point <= high)).all() else self.family.box

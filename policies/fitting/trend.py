@@ -1,10 +1,10 @@
 """Is a repair as good as new? A test for a trend in the times between a unit's failures.
 
 If it is, the complete lives that follow one another on a unit are equally likely in any order,
-whatever their law and wherever the records stop. So the test sets their ranks against their order,
-with the exact variance over all reorderings. Lives are reordered only within a run that no planned
-replacement breaks, which keeps the test valid when units differ, and when replacements by age or by
-the calendar cut the long lives short.
+whatever their law and wherever the records stop. So the test sets their lengths against their
+order, with the exact variance over all reorderings. Lives are reordered only within a run that no
+planned replacement breaks, which keeps the test valid when units differ, and when replacements by
+age or by the calendar cut the long lives short.
 """
 
 import math
@@ -24,9 +24,8 @@ def trend_score(lives: Lives) -> float:
     if lives.unit is None or lives.start is None:
         return 0.0
     order = np.lexsort([lives.start, lives.unit])
-    complete = (np.isin(lives.outcome, [DEFECT, FAILURE, FOUND_FAILED]) & (lives.entry_age == 0))[
-        order
-    ]
+    ended = np.isin(lives.outcome[order], [DEFECT, FAILURE, FOUND_FAILED])
+    complete = ended & (lives.entry_age[order] == 0)
     follows = np.append(False, complete[:-1] & (np.diff(lives.unit[order]) == 0))[complete]
     run = np.cumsum(~follows) - 1
     size = np.bincount(run)
@@ -36,14 +35,13 @@ def trend_score(lives: Lives) -> float:
     def centred(values: Array) -> Array:
         return floats(values - (np.bincount(run, values) / size)[run])
 
-    # Equal ages that were worked out from different dates must tie.
-    ages = lives.age[order][complete].astype(np.float32)
-    ranked = np.sort(ages)
-    rank = centred(floats(np.searchsorted(ranked, ages) + np.searchsorted(ranked, ages, "right")))
+    # The root keeps one long life from deciding. Rounding makes equal ages from other dates tie.
+    length = centred(floats(np.sqrt(lives.age[order][complete]).astype(np.float32)))
     # Wear that a repair leaves in place shows most between the first few lives.
     place = centred(np.log1p(np.arange(len(run)) - np.searchsorted(run, run)))
-    variance = np.bincount(run, rank**2) @ (np.bincount(run, place**2) / np.maximum(size - 1, 1))
-    return float(rank @ place / math.sqrt(variance)) if variance > 0 else 0.0
+    spread = np.bincount(run, place**2) / np.maximum(size - 1, 1)
+    variance = np.bincount(run, length**2) @ spread
+    return float(length @ place / math.sqrt(variance)) if variance > 0 else 0.0
 
 
 def trend_note(lives: Lives) -> str:

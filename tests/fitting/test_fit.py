@@ -59,7 +59,7 @@ def test_the_best_law_can_be_a_mixture():
 
 def test_the_intervals_cover():
     truth = {"defect.scale": 3, "defect.shape": 2.5, "delay.mean": 0.7}
-    fits = [policies.fit(log(*EXAMPLE_LAWS, 20, seed)) for seed in range(60)]
+    fits = [policies.fit(log(*EXAMPLE_LAWS, 20, seed), delay="exponential") for seed in range(60)]
     for path, value in truth.items():
         # A true 95% interval misses more than 8 times in 60 with a chance of 0.3%.
         assert sum(f.intervals[path][0] < value < f.intervals[path][1] for f in fits) >= 52
