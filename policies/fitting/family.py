@@ -15,7 +15,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from policies.core.errors import InputError
 from policies.core.laws import LAWS, Array, Fixed, Law, floats
+from policies.core.schema import LARGEST, parse
 
 NO_DELAY = "none"
 _RANGES = {"shape": (0.1, 200), "sigma": (0.005, 3), "share": (1e-4, 1e4)}
@@ -117,6 +119,16 @@ class Family:
 
         delay = Fixed(value=0) if self.delay == NO_DELAY else build("delay", self.delay)
         return build("defect", self.defect), delay
+
+
+def out_of_range(laws: tuple[Law, Law]) -> str:
+    """Why no policy can be evaluated with these laws, or nothing if one can."""
+    try:
+        for stage, law in zip(("defect", "delay"), laws, strict=True):
+            parse(type(law), dict(law), stage)
+    except InputError as error:
+        return str(error).splitlines()[0].partition(" (got")[0]
+    return f"the mean life is above {LARGEST:g}" if laws[0].average > LARGEST else ""
 
 
 def words(path: str) -> str:

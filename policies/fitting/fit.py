@@ -13,26 +13,14 @@ from policies.core.results import Result
 from policies.core.schema import parse
 from policies.fitting.ageing import FALLS, ageing
 from policies.fitting.carry import carried
-from policies.fitting.family import NO_DELAY
+from policies.fitting.family import NO_DELAY, out_of_range
 from policies.fitting.lives import DEFECT, FAILURE, FOUND_FAILED, REPLACED, RUNNING, Lives
-from policies.fitting.ranking import (
-    BEST,
-    DEFECT_LAWS,
-    DELAY_LAWS,
-    STEADY,
-    Candidate,
-    Ranking,
-    out_of_range,
-)
+from policies.fitting.ranking import BEST, DEFECT_LAWS, DELAY_LAWS, STEADY, Candidate, Ranking
 from policies.fitting.spread import Spread
 from policies.fitting.trend import trend_note
 from policies.scenario import Scenario, Source, load
 
 _FEW = 20
-_UNUSABLE = (
-    "this law is too extreme to plan with ({}). Use the records of one way of failing, or fix the "
-    "shape from experience (--shape)"
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,8 +51,8 @@ class Fit(Result):
 
     def apply(self, scenario: Source) -> Scenario:
         """The scenario with these laws in place of its own, converted to its unit of time."""
-        if fault := out_of_range((self.defect, self.delay)):
-            raise InputError(_UNUSABLE.format(fault), "fit")
+        if fault := next(_too_extreme((self.defect, self.delay)), None):
+            raise InputError(fault)
         return load(carried(load(scenario).to_dict(), (self.defect, self.delay), self.time_unit))
 
 
@@ -192,10 +180,17 @@ def _cautions(lives: Lives, laws: tuple[Law, Law], ends: int) -> Iterator[str]:
         yield f"Only {ends} lives end in a failure or defect: treat the figures as rough."
     if laws[0].cdf(1.5 * lives.age.max()) < 0.5:
         yield "A typical life is far beyond the oldest in the records: it is extrapolated."
-    if fault := out_of_range(laws):
-        yield f"T{_UNUSABLE.format(fault)[1:]}."
+    yield from _too_extreme(laws)
     if trend := trend_note(lives):
         yield trend
+
+
+def _too_extreme(laws: tuple[Law, Law]) -> Iterator[str]:
+    if fault := out_of_range(laws):
+        yield (
+            f"This law is too extreme to plan with ({fault}). Use the records of one way of "
+            "failing, or fix the shape from experience (--shape)."
+        )
 
 
 def _with_ageing(fitted: Fit) -> Fit:
@@ -246,9 +241,11 @@ def _bound(lives: Lives, shape: float, warning_time: float | None, notes: list[s
     )
     if warning_time:
         notes.append("The warning time that you gave is not used in this bound.")
+    laws = Weibull.model_construct(scale=scale, shape=float(shape)), Fixed(value=0)
+    notes += _too_extreme(laws)
     return Fit(
-        defect=Weibull(scale=scale, shape=shape),
-        delay=Fixed(value=0),
+        defect=laws[0],
+        delay=laws[1],
         log_likelihood=-1.0,
         aic=4.0,
         intervals={"defect.scale": (scale / (-math.log(0.05)) ** (1 / shape), math.inf)},

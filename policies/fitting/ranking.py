@@ -9,8 +9,7 @@ from policies.core.errors import InputError
 from policies.core.laws import Array, Law
 from policies.core.progress import Progress
 from policies.core.results import Result
-from policies.core.schema import parse
-from policies.fitting.family import NO_DELAY, Family
+from policies.fitting.family import NO_DELAY, Family, out_of_range
 from policies.fitting.lifetime import Lifetimes
 from policies.fitting.likelihood import TwoStages
 from policies.fitting.lives import DEFECT, FAILURE, FOUND_FAILED, Lives
@@ -36,16 +35,6 @@ class Candidate(Result):
     log_likelihood: float | None = None
     aic: float | None = None
     status: str = "ok"
-
-
-def out_of_range(laws: tuple[Law, Law]) -> str:
-    """Why a scenario would refuse these laws, or nothing if it takes them."""
-    try:
-        for stage, law in zip(("defect", "delay"), laws, strict=True):
-            parse(type(law), dict(law), stage)
-    except InputError as error:
-        return str(error).splitlines()[0].partition(" (got")[0]
-    return ""
 
 
 def title(law: str) -> str:

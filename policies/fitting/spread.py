@@ -8,13 +8,12 @@ import numpy as np
 from scipy import special
 
 from policies.core.laws import Array, Law, floats
-from policies.core.schema import LARGEST, SMALLEST
-from policies.fitting.family import LONGEST, Family
+from policies.fitting.family import LONGEST, Family, out_of_range
 
 _HEAVY = 0.1
 """Censoring is heavy where a smaller share of the lives than this ends in an event."""
 _LOPSIDED = 0.15
-_PULL, _PULLS = 0.1, 100
+_PULL = 0.1
 
 
 @dataclass(frozen=True)
@@ -84,14 +83,15 @@ class Spread:
         else:
             points = rng.multivariate_normal(self.point, widening * self.covariance, count)
             points = np.clip(points, *self._box)
-        shortest, longest = np.log(floats([SMALLEST, LARGEST]) / self.unit)
-        if family.has_level and shortest < centre[0] < longest:
-            # A draw is moved whole towards the best point, so it still agrees with the records.
-            for _ in range(_PULLS):
-                scales = family.logs(points)[:, 0]
-                beyond = (scales < shortest) | (scales > longest)
-                points[beyond] += _PULL * (self.point - points[beyond])
-        return [family.laws(point, self.unit) for point in points]
+        if out_of_range(family.laws(self.point, self.unit)):
+            return [family.laws(point, self.unit) for point in points]
+        return [self._within_range(point) for point in points]
+
+    def _within_range(self, point: Array) -> tuple[Law, Law]:
+        """A draw is moved whole towards the best point, so it still agrees with the records."""
+        while out_of_range(laws := self.family.laws(point, self.unit)):
+            point = point + _PULL * (self.point - point)
+        return laws
 
     @property
     def _box(self) -> Array:

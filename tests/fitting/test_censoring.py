@@ -61,6 +61,8 @@ def test_counts_reach_the_bound_and_the_rules_for_few_failures():
     assert bound.defect.scale == pytest.approx(10)
     many = fit_lives(lives_of([2, 3, 4], [FAILURE, FAILURE, RUNNING], count=15))
     assert not any("rough" in note for note in many.notes)
+    huge = fit_lives(lives_of([1e9], RUNNING, count=1e6), shape=0.5)
+    assert "too extreme" in " ".join(huge.notes)
     with pytest.raises(InputError, match="these 501 lives"):
         fit_lives(lives_of([2, 4], [FAILURE, RUNNING], count=[1, 500]))
 
