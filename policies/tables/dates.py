@@ -16,35 +16,45 @@ from policies.tables.names import key
 
 _YEARS = (1850, 2200)
 _ISO = r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?"
-_ZONES = {
-    **dict.fromkeys(("z", "utc", "gmt", "wet"), 0),
-    **{"bst": 1, "west": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3},
-    **{"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
-    **{"brt": -3, "msk": 3, "sast": 2, "awst": 8, "jst": 9, "aest": 10, "aedt": 11},
-}
 _HALF = r"(?: ?(?P<half>[ap])\.? ?m\b\.?)"
 _ZONE = (
-    r"(?: ?\(?(?P<zone>z|[a-z]{2,3}t|utc|mes?z|msk|ist)\b\)?)?"
+    r"(?: ?\(?(?:z|[a-z]{2,3}t|utc|mes?z|msk)\b\)?)?"
     r"(?: ?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?\b(?: \(.*\)|\[.*\])?)?"
 )
-_SECONDS = r"(?P<second>[0-5]\d(?:[.,]\d+)?)"
+_MINUTES = r"(?P<minute>[0-5]\d|\d(?=:))"
+_SECONDS = r"(?P<second>[0-5]?\d(?:[.,]\d+)?)"
+_HOUR = r"(?P<hour>\d\d?)"
 _CLOCKS = [
     re.compile(rf"{clock}{_ZONE}{end}")
     for clock, end in (
-        (
-            rf"(?<!\d)(?<!\D\d\d:)(?P<hour>\d\d?)[:h](?P<minute>[0-5]\d)(?::{_SECONDS})?{_HALF}?",
-            r"(?![\d:])",
-        ),
-        (rf"(?<=[ -])(?P<hour>\d\d?)\.(?P<minute>[0-5]\d)(?:\.{_SECONDS})?{_HALF}?", "$"),
-        (rf"(?<=^\d{{8}})[ t]?(?P<hour>\d\d)(?P<minute>[0-5]\d){_SECONDS}?", "$"),
-        (rf"(?<= )(?P<hour>\d\d?){_HALF}", "$"),
+        (rf"(?<!\d)(?<!\D\d\d:){_HOUR}[:h]{_MINUTES}(?::{_SECONDS})?{_HALF}?", r"(?![\d:])"),
+        (rf"(?<=[ -]){_HOUR}\.(?P<minute>[0-5]\d)(?:\.{_SECONDS})?{_HALF}?", "$"),
+        (rf"(?:(?<=^\d{{8}}) ?|(?<=\d)t)(?P<hour>\d\d)(?P<minute>[0-5]\d){_SECONDS}?", "$"),
+        (rf"(?<= ){_HOUR}(?:{_HALF}|h)", "$"),
     )
 ]
 """A time of day: 4:44 PM or 16h44; 16.44.00 after a date; 164400 after 20240131; and 4 PM."""
+_BARE_HOUR = re.compile(r"(\d{8}|\d+\D+\d+\D+\d+|.*[a-z]{3}.*\d{4})[ t](\d\d?)")
 _FILLERS = frozenset(
     (
         *("t", "of", "the", "at", "on", "st", "nd", "rd", "th", "de", "del", "d", "a", "as", "o"),
-        *("las", "le", "er", "den", "der", "am", "um", "uhr", "om", "alle", "kl", "klo", "h", "r"),
+        *(
+            "las",
+            "le",
+            "er",
+            "den",
+            "der",
+            "am",
+            "um",
+            "uhr",
+            "om",
+            "alle",
+            "kl",
+            "klo",
+            "h",
+            "hrs",
+            "r",
+        ),
         *("roku", "g", "m", "г", "р", "года", "年", "月", "日", key("년"), key("월"), key("일")),
     )
 )
@@ -123,13 +133,15 @@ def _without_clock(text: str) -> tuple[str, float]:
             if len(re.findall(r"\d+", rest)) > 1 or re.search(r"\d{8}", rest):
                 break
     else:
-        return text, 0.0
+        bare = _BARE_HOUR.fullmatch(text)
+        is_hour = bare and int(bare[2]) < 24 and not re.fullmatch(r"\D*\d{4}", bare[1])
+        return (bare[1], 3600.0 * int(bare[2])) if bare and is_hour else (text, 0.0)
     parts = clock.groupdict("")
     hour, half = int(parts["hour"]), parts.get("half")
     if hour > 24 or (half == "a" and hour > 12):
         return rest, np.nan
     hour = hour % 12 + 12 * (half == "p") if half else hour
-    ahead = 60 * _ZONES.get(parts["zone"], 0)
+    ahead = 0
     if parts["sign"]:
         ahead = int(parts["sign"] + "1") * (60 * int(parts["hours"]) + int(parts["minutes"] or 0))
     seconds = float(parts.get("second", "").replace(",", ".") or 0)
@@ -142,7 +154,7 @@ def _day(
     """A date's numbers, if it gives a day, a month and a year, and nothing else."""
     numbers = [token for token in tokens if token.isdecimal()]
     words = [token for token in tokens if not token.isdecimal() and token not in _FILLERS]
-    if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:\.0+| ?t)?", text):
+    if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:\.0+| ?a?t)?", text):
         numbers = list(compact.groups())
     # "Mar" is Tuesday too, but a weekday comes before the month.
     name = next((word for word in reversed(words) if word in months), None)

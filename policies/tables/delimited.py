@@ -112,6 +112,8 @@ def _delimiter(head: list[str], wanted: set[str]) -> str:
 
     best = max(_MARKS, key=fit)
     spaces = max((GAP, " "), key=lambda mark: found[mark][:2])
+    if not found[spaces].regular or len(tables[spaces][found[spaces].position]) < 2:
+        return best
     if not found[best].regular:
         return spaces if found[spaces][:2] > found[best][:2] else best
     # Decimal commas, or a stray tab, do not make a delimiter.
@@ -133,8 +135,8 @@ def _is_one_column(head: list[str]) -> bool:
         return False
     if first and " " in head[first - 1].strip() and all(" " in line for line in body):
         return False
-    # Ages beside a code of 0 or 1 are two columns, and so is anything with several commas.
-    coded = all(re.search(r",[01]$", line) for line in body)
+    # Ages beside a code of 0, 1 or 2 are two columns, and so is anything with several commas.
+    coded = all(re.search(r",[012]$", line) for line in body)
     several = any(re.search(r",(?!\d{3}\b).*,|\.\d*,.*\.|\..*\.\d\d?$|^0,.*,", x) for x in body)
     return sum(numeric) >= 0.8 * len(body) and not coded and not several
 

@@ -62,7 +62,7 @@ class Grid:
         for cells in self.columns.values():
             counts[cells.index] += 1
         rows = np.flatnonzero(counts).astype(np.int32)
-        return pd.Series(counts[rows], rows, dtype=int)
+        return pd.Series(counts[rows], rows).astype(int)
 
     def rows(self, numbers: Iterable[int]) -> dict[int, Row]:
         """A few whole rows."""

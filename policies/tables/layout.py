@@ -100,7 +100,10 @@ def lay_out(grid: Grid, wanted: set[str], keep_totals: bool) -> Layout:
         (column,) = grid.columns
         first = next((i for i, row in enumerate(head) if NUMBER.fullmatch(row[column])), None)
         if first == 0:
-            note = "The table is one column of numbers with no header, so the first is data too."
+            note = (
+                "The table is one column of numbers with no header, so the first, "
+                f"{head[0][column]:.40}, is data too."
+            )
             return Layout({column: "age"}, numbers, [note], headerless=True)
         if first and not found.known:
             position = first - 1
@@ -109,6 +112,11 @@ def lay_out(grid: Grid, wanted: set[str], keep_totals: bool) -> Layout:
     notes = []
     if above := [n for n, row in zip(numbers, head[:position], strict=False) if _like(row, header)]:
         notes.append(f"Passed over above the header, though like data: {name_rows(above)}.")
+    if not found.known and _is_data(header, head[position + 1 :]):
+        notes.append(
+            f"Row {numbers[position]} was taken as the header, but looks like data. If it is, put "
+            "a row of names above it."
+        )
     if repeats := _repeats(grid, header, body):
         titles = _page_titles(grid, head[:position], repeats, body)
         body = body.drop([*repeats, *titles])
@@ -125,6 +133,12 @@ def lay_out(grid: Grid, wanted: set[str], keep_totals: bool) -> Layout:
 
 def _like(row: Row, header: Row) -> bool:
     return len(row) > 1 and row.keys() == header.keys() and any(map(is_value, row.values()))
+
+
+def _is_data(header: Row, below: Sequence[Row]) -> bool:
+    """Whether a header has a number or a date, and a word that comes again in its column."""
+    words = {(column, cell) for column, cell in header.items() if not is_value(cell)}
+    return len(words) < len(header) and any(words & row.items() for row in below if row != header)
 
 
 def _repeats(grid: Grid, header: Row, body: "pd.Series[int]") -> list[int]:
@@ -188,7 +202,7 @@ def _footers(grid: Grid, body: "pd.Series[int]", left: int, usual: int, sure: bo
             and 3 * len(cells) <= usual
             and all(NUMBER.fullmatch(cell) and not _DATE.match(cell) for cell in cells)
         )
-        says_so = len(cells) <= max(1, usual - 1) and _FOOTER.match(cells[0])
+        says_so = len(cells) <= max(1 + (usual > 2), usual // 3) and _FOOTER.match(cells[0])
         if not (says_so or sentence or (not sure and (remark or bare_sum))):
             break
         doubtful.append(number)

@@ -48,15 +48,13 @@ def calendar_words(words: Collection[str]) -> tuple[dict[str, int], set[str]]:
     if any(word not in known[0][0] and word not in known[0][1] for word in words):
         known += [_names(language) for language in _LANGUAGES]
         known.append(({name: number for number, name in enumerate(_ROMAN, 1)}, frozenset()))
-    cover = [sum(word in months or word in days for word in words) for months, days in known]
-    found, weekdays = {}, set()
+    cover = [len(months.keys() & set(words)) for months, _ in known]
+    cover[0] += 1  # One stray word must not make March the Finnish marraskuu.
+    found = {}
     for word in words:
         senses = [
-            (n, *k) for n, k in zip(cover, known, strict=True) if word in k[0] or word in k[1]
+            (n, names[word]) for n, (names, _) in zip(cover, known, strict=True) if word in names
         ]
-        best = [sense for sense in senses if sense[0] == max(n for n, _, _ in senses)]
-        if len(numbers := {months[word] for _, months, _ in best if word in months}) == 1:
+        if len(numbers := {number for n, number in senses if n == max(senses)[0]}) == 1:
             found[word] = numbers.pop()
-        if any(word in days for _, _, days in best):
-            weekdays.add(word)
-    return found, weekdays
+    return found, {word for word in words if any(word in days for _, days in known)}

@@ -78,7 +78,7 @@ def numbers(table: Table, columns: Sequence[str], decimal: str | None = None) ->
 def dates(table: Table, column: str, order: str | None = None) -> "pd.Series[pd.Timestamp]":
     """The column as dates, with NaT for a cell that is empty or is no date.
 
-    A bare year is its middle, and a time with a zone is given in UTC.
+    A bare year is its middle, and a time with an offset such as +01:00 is given in UTC.
     """
     if order not in (None, *DATE_ORDERS):
         raise InputError(f"must be day-first or month-first (got {order!r})", "date_order")

@@ -145,6 +145,15 @@ def test_ages_beside_codes_are_not_taken_for_decimals():
     assert not read("531,1\n656,0\n902,1\n").headerless
 
 
+def test_a_missing_header_is_pointed_out():
+    assert "Row 1 was taken as the header" in read("12,failure\n7,running\n9,failure\n").notes[0]
+
+
+def test_one_column_of_names_is_not_split_at_its_spaces():
+    table = read("asset\nPump 1\nPump 2\n", ["asset"])
+    assert table.cells["asset"].tolist() == ["Pump 1", "Pump 2"]
+
+
 def test_a_quoted_line_break_is_within_one_row():
     table = read('unit,remark,age\nA,"worn,\n\nchanged",1\n\nB,"3"" pipe",2\n')
     assert table.cells["remark"].to_dict() == {2: "worn,\n\nchanged", 4: '3" pipe'}
