@@ -22,11 +22,13 @@ if TYPE_CHECKING:
     from policies.analysis.fleet import FleetPlan, fleet
     from policies.fitting.api import fit
     from policies.fitting.fit import Fit
+    from policies.fitting.groups import GroupedFit
 
 # These need pandas, which would double the time that importing takes.
 _LATER = {
     "Fit": "fitting.fit",
     "fit": "fitting.api",
+    "GroupedFit": "fitting.groups",
     "FleetPlan": "analysis.fleet",
     "fleet": "analysis.fleet",
 }
@@ -44,6 +46,7 @@ __all__ = [
     "Evaluation",
     "Fit",
     "FleetPlan",
+    "GroupedFit",
     "InputError",
     "Optimum",
     "Scenario",

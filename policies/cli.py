@@ -11,6 +11,7 @@ from policies.core.errors import InputError, Problem
 _OPTIONS = {
     *("decimal", "date_order", "sheet", "unit", "warning_time", "cycles", "seed", "jobs"),
     *("scheduler", "draws", "years", "assets", "ages", "discount_rate", "units_per_year"),
+    *("where", "by", "since", "until", "missed", "mapping"),
 }
 _RENAMED = {"columns": "--column", "events": "--event", "ranges": "--range"}
 

@@ -1,34 +1,36 @@
 """`wellkept compare`."""
 
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 import policies
 from policies.analysis.alternatives import open_questions
+from policies.analysis.findings import Findings, sheets
 from policies.analysis.study import Study
 from policies.commands.common import (
-    Columns,
-    DateOrder,
-    Decimal,
     Json,
     ScenarioFile,
     Seed,
-    Sheet,
     pairs,
     print_pairs,
     print_table,
     progress_bar,
 )
-from policies.commands.records import DefectLaw, DelayLaw, Events, Shape, WarningTime
+from policies.commands.record_options import RecordOptions, with_record_options
 from policies.core.errors import InputError
 from policies.core.files import check_writable, write_whole
 from policies.core.results import to_json
 from policies.tables.export import to_xlsx
 
+if TYPE_CHECKING:
+    from policies import Fit, GroupedFit, Scenario
 
+
+@with_record_options
 def compare(
     scenario: ScenarioFile,
     extra: Annotated[
@@ -52,71 +54,89 @@ def compare(
     ] = None,
     report: Annotated[Path | None, typer.Option(help="Write an HTML report here.")] = None,
     xlsx: Annotated[Path | None, typer.Option(help="Write the tables to this workbook.")] = None,
-    defect: DefectLaw = None,
-    delay: DelayLaw = None,
-    shape: Shape = None,
-    warning_time: WarningTime = None,
-    column: Columns = None,
-    event: Events = None,
-    decimal: Decimal = None,
-    date_order: DateOrder = None,
-    sheet: Sheet = None,
+    *,
+    options: RecordOptions,
     seed: Seed = 0,
     json: Json = False,
 ) -> None:
     """Rank every policy that applies to an asset, beside today's.
 
-    The options from --defect to --sheet are those of `fit`, and apply to --records.
+    The options from --defect to --mapping are those of `fit`, and apply to --records.
     """
-    problem, fitted = policies.load(scenario), None
+    base = policies.load(scenario)
     given = {name: _value(text) for name, text in pairs(extra, "--extra").items()}
     spans = {name: _span(text) for name, text in pairs(ranges, "--range").items()}
     for path in filter(None, (report, xlsx)):
-        check_writable(path, inputs=filter(None, (scenario, records)))
-    reading: dict[str, Any] = {
-        **{"defect": defect, "delay": delay, "shape": shape, "warning_time": warning_time},
-        **{"columns": pairs(column, "--column"), "events": pairs(event, "--event")},
-        **{"decimal": decimal, "date_order": date_order, "sheet": sheet},
-    }
-    if records:
-        fitted = policies.fit(records, unit=problem.time_unit or None, **reading)
-        problem = fitted.apply(problem)
-    elif any(reading.values()):
+        check_writable(path, inputs=filter(None, (scenario, records, options.mapping)))
+    if options.given and not records:
         raise InputError("is needed with the options for reading and fitting", "--records")
 
-    with progress_bar("Comparing") as progress:
-        found = policies.compare(
-            problem, extra=given, units_per_year=units_per_year, progress=progress
-        )
-    risk = forecast = None
-    source = fitted if fitted and fitted.has_spread else None
-    if source or spans:
-        with progress_bar("Weighing the uncertainty") as progress:
-            risk = policies.uncertainty(
-                found, fit=source, ranges=spans, draws=draws, seed=seed, progress=progress
+    def advise(fitted: "Fit | None") -> Findings:
+        problem = fitted.apply(base) if fitted else base
+        with progress_bar("Comparing") as progress:
+            found = policies.compare(
+                problem, extra=given, units_per_year=units_per_year, progress=progress
             )
-    if years is not None or assets is not None:
-        forecast = policies.budget(
-            found.recommended.scenario,
-            years=10 if years is None else years,
-            assets=1 if assets is None else assets,
-            discount_rate=discount_rate,
-            ages=ages,
-            units_per_year=units_per_year,
-            seed=seed,
-        )
+        risk = forecast = None
+        source = fitted if fitted and fitted.has_spread else None
+        if source or spans:
+            with progress_bar("Weighing the uncertainty") as progress:
+                risk = policies.uncertainty(
+                    found, fit=source, ranges=spans, draws=draws, seed=seed, progress=progress
+                )
+        if years is not None or assets is not None:
+            forecast = policies.budget(
+                found.recommended.scenario,
+                years=10 if years is None else years,
+                assets=1 if assets is None else assets,
+                discount_rate=discount_rate,
+                ages=ages,
+                units_per_year=units_per_year,
+                seed=seed,
+            )
+        return Findings.of(Study(found, risk, forecast), fitted, base)
 
-    study = Study(found, risk, forecast, fitted.notes if fitted else ())
+    fitted = _fit(records, options, base) if records else None
+    if fitted is None or isinstance(fitted, policies.Fit):
+        parts, left_out = {"": advise(fitted)}, {}
+    else:
+        parts, left_out = _each_group(fitted, advise)
     if report:
         from policies.ui.report import html_report
 
-        write_whole(report, html_report(study))
+        write_whole(report, html_report(parts, left_out))
     if xlsx:
-        write_whole(xlsx, to_xlsx(study.sheets()))
+        write_whole(xlsx, to_xlsx(sheets(parts, left_out)))
     if json:
-        print(to_json({**found.to_dict(), "fit": fitted, "uncertainty": risk, "budget": forecast}))
-    else:
-        _print(study)
+        found = {name: part.to_dict() for name, part in parts.items()}
+        print(to_json(found.get("") or {"groups": found, "left_out": left_out}))
+        return
+    for name, part in parts.items():
+        print(f"\n== {name} ==\n" if name else "", end="")
+        _print(part)
+    print_pairs(left_out.items(), "Groups left out")
+
+
+def _fit(records: Path, options: RecordOptions, scenario: "Scenario") -> "Fit | GroupedFit":
+    from policies.fitting.api import fit_for
+
+    with progress_bar("Fitting") as progress:
+        return fit_for(scenario.time_unit, records, options.answers(), progress)
+
+
+def _each_group(
+    fitted: "GroupedFit", advise: Callable[["Fit"], Findings]
+) -> tuple[dict[str, Findings], dict[str, str]]:
+    """The advice for each group that has any, and why the others have none."""
+    parts, errors = {}, {}
+    for name, own in fitted.groups.items():
+        try:
+            parts[name] = advise(own)
+        except InputError as error:
+            errors[name] = error
+    if not parts:
+        raise next(iter(errors.values()))
+    return parts, {**fitted.left_out, **{name: str(error) for name, error in errors.items()}}
 
 
 def _value(text: str) -> Any:
@@ -135,9 +155,9 @@ def _span(text: str) -> tuple[float, float]:
     return low, high
 
 
-def _print(study: Study) -> None:
-    comparison = study.comparison
-    print(f"{comparison.recommended.advice}\n{study.verdict()}\n")
+def _print(findings: Findings) -> None:
+    study, comparison = findings.study, findings.study.comparison
+    print(comparison.recommended.advice, study.verdict(), *findings.cautions, "", sep="\n")
     rows = study.ranking()
     advice = [(row["Policy"], row.pop("What to do")) for row in rows]
     print_table(rows)
@@ -150,5 +170,5 @@ def _print(study: Study) -> None:
         if lines:
             print("", *lines, "", sep="\n")
             print_table(table)
-    for note in (*comparison.notes, *study.fit_notes):
+    for note in findings.other_notes:
         print(f"\n{note}")

@@ -1,79 +1,56 @@
 """`wellkept fit`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import policies
-from policies.commands.common import (
-    Columns,
-    DateOrder,
-    Decimal,
-    Json,
-    Sheet,
-    pairs,
-    print_pairs,
-    print_table,
-    progress_bar,
-)
+from policies.commands.common import Json, print_pairs, print_table, progress_bar
+from policies.commands.record_options import RecordOptions, with_record_options
+from policies.core.errors import InputError
+from policies.core.files import check_writable, write_whole
 from policies.core.laws import Law
 from policies.core.results import to_json
 from policies.core.units import Units, number
+from policies.tables.export import to_csv, to_xlsx
 
-DefectLaw = Annotated[
-    str | None,
-    typer.Option(
-        help="weibull (the default), exponential, gamma, lognormal, weibull_mixture or best."
-    ),
-]
-DelayLaw = Annotated[
-    str | None,
-    typer.Option(help="exponential (the default), weibull, gamma, lognormal, best or none."),
-]
-Shape = Annotated[float | None, typer.Option(help="Fix the Weibull shape.")]
-WarningTime = Annotated[float | None, typer.Option(help="Fix the mean warning time.")]
-Events = Annotated[
-    list[str] | None,
-    typer.Option("--event", help="THEIRS=OURS, such as broke=failure. Repeat it for each word."),
-]
+if TYPE_CHECKING:
+    from policies import Fit, GroupedFit
 
 
+@with_record_options
 def fit(
     records: Annotated[Path, typer.Argument(help="An event log or a table of lives: CSV or xlsx.")],
-    defect: DefectLaw = None,
-    delay: DelayLaw = None,
-    unit: Annotated[
-        str | None, typer.Option(help="The time unit. Dates are turned into years by default.")
+    options: RecordOptions,
+    out: Annotated[
+        Path | None, typer.Option(help="With --by: write the groups as a register, CSV or xlsx.")
     ] = None,
-    shape: Shape = None,
-    warning_time: WarningTime = None,
-    column: Columns = None,
-    event: Events = None,
-    decimal: Decimal = None,
-    date_order: DateOrder = None,
-    sheet: Sheet = None,
     json: Json = False,
 ) -> None:
-    """Estimate the time to a defect and the warning time from records."""
+    """Estimate the time to a defect and the warning time from records.
+
+    Dates are turned into years unless --unit names another unit.
+    """
+    answers = options.answers()
+    if out:
+        if not answers.by:
+            raise InputError("writes a row for each group, so it needs --by", "--out")
+        check_writable(out, inputs=filter(None, (records, options.mapping)))
     with progress_bar("Fitting") as progress:
-        fitted = policies.fit(
-            records,
-            defect=defect,
-            delay=delay,
-            shape=shape,
-            warning_time=warning_time,
-            unit=unit,
-            columns=pairs(column, "--column"),
-            events=pairs(event, "--event"),
-            decimal=decimal,
-            date_order=date_order,
-            sheet=sheet,
-            progress=progress,
-        )
+        fitted = policies.fit(records, mapping=answers.to_dict(), progress=progress)
+    if out and isinstance(fitted, policies.GroupedFit):
+        rows = fitted.register()
+        write_whole(out, to_xlsx({"Groups": rows}) if out.suffix == ".xlsx" else to_csv(rows))
     if json:
         print(to_json(fitted))
-        return
+    elif isinstance(fitted, policies.GroupedFit):
+        _print_groups(fitted)
+    else:
+        _print_fit(fitted)
+
+
+def _print_fit(fitted: "Fit") -> None:
     counts = ", ".join(f"{count:,} {name}" for name, count in fitted.lives.items() if count)
     print(f"Read {sum(fitted.lives.values()):,} lives: {counts}.")
     print(f"\nFor a scenario's [parameters], in {Units(fitted.time_unit).plural}:")
@@ -86,6 +63,12 @@ def fit(
     if fitted.candidates:
         print_table([candidate.to_dict() for candidate in fitted.candidates])
     print("", *fitted.notes, sep="\n")
+
+
+def _print_groups(fitted: "GroupedFit") -> None:
+    print_table([{"group": row.pop("asset"), **row} for row in fitted.register()])
+    print_pairs(fitted.left_out.items(), "Not fitted")
+    print("", *fitted.notes, *fitted.group_notes(), sep="\n")
 
 
 def _inline(law: Law) -> str:

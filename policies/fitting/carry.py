@@ -5,7 +5,7 @@ from typing import Any
 from policies.core.errors import InputError
 from policies.core.laws import Law
 from policies.core.units import Units
-from policies.scenario import Scenario, model_of
+from policies.scenario import Scenario, model_of, units_of
 
 
 def conversion(laws_unit: str, scenario_unit: str) -> float:
@@ -34,6 +34,30 @@ def carried(
             for key, value in law.scaled(factor)
         }
     return {**data, "parameters": parameters, "time_unit": data.get("time_unit") or unit}
+
+
+def carry_notes(scenario: Scenario, delay: Law, unit: str) -> list[str]:
+    """What of a scenario stays or goes, where one might not expect it, when it gets fitted laws."""
+    parameters, units, notes = scenario.parameters, units_of(scenario), []
+    for name, acts_on in model_of(scenario).effects.items():
+        about, value = parameters.about(name), getattr(parameters, name)
+        if value and acts_on == "defect" and about.unit == "rate":
+            notes.append(
+                f"The scenario's {about.label.lower()} ({units.value(about, value)}) come on top "
+                "of the fitted law, which already holds every cause of failure in the records. "
+                f"Unless the records leave them out, they count twice: set {name} to 0."
+            )
+    if parameters.delay.average and not delay.average:
+        notes.append(
+            f"The scenario's warning time of {units.duration(parameters.delay.average)} is not "
+            "used. The fit is of a plain lifetime, with no warning, so no inspection can help."
+        )
+    if unit and scenario.time_unit and conversion(unit, scenario.time_unit) != 1:
+        notes.append(
+            f"The fitted laws are in {Units(unit).plural}, and were turned into {units.plural} by "
+            "the calendar."
+        )
+    return notes
 
 
 def starter(base: Scenario, mean_life: float, unit: str) -> dict[str, Any]:

@@ -9,9 +9,12 @@ from streamlit.delta_generator import DeltaGenerator
 from policies.analysis.alternatives import open_questions
 from policies.analysis.budget import MAX_ASSETS, MAX_YEARS, budget
 from policies.analysis.comparison import Comparison, compare
+from policies.analysis.findings import Findings, sheets
 from policies.analysis.study import Study
 from policies.analysis.uncertainty import has_laws_of, numbers_in, uncertainty
 from policies.core.errors import InputError
+from policies.fitting.fit import Fit
+from policies.fitting.notes import without_options
 from policies.scenario import Scenario, preset, units_of
 from policies.ui import frame
 from policies.ui.draft import FIT
@@ -21,7 +24,7 @@ from policies.ui.report import budget_chart, html_report, ranking_chart
 from policies.ui.tables import download, download_xlsx, show_prose_table, show_table
 from policies.ui.text import literal
 from policies.ui.view import show_chart
-from policies.ui.work import explained, remembered
+from policies.ui.work import explained, remembered, sentence
 
 MAX_RANGES = 12
 
@@ -57,15 +60,19 @@ def compare_page() -> None:
         st.markdown(literal(study.verdict()))
         for note in found.notes:
             st.caption(literal(note))
+        fitted = st.session_state.get(FIT)
+        fitted = fitted if fitted and has_laws_of(scenario, fitted) else None
+        for line in Findings.of(study, fitted, scenario).cautions:
+            st.warning(literal(sentence(without_options(line))))
         actions = st.container(horizontal=True)
     _ranking(study)
     st.subheader("How sure is this?", anchor=False)
     with explained():
-        study = _uncertainty(form, study)
+        study = _uncertainty(form, study, fitted)
     st.subheader("Budget", anchor=False)
     with explained():
         study = _budget(form, study)
-    _actions(actions, study)
+    _actions(actions, Findings.of(study, fitted, scenario))
 
 
 def _extra(form: Form, scenario: Scenario) -> dict[str, Any]:
@@ -106,10 +113,8 @@ def _ranking(study: Study) -> None:
         st.markdown("Left out:\n" + "".join(lines))
 
 
-def _uncertainty(form: Form, study: Study) -> Study:
-    found, fitted = study.comparison, st.session_state.get(FIT)
-    fitted = fitted if fitted and has_laws_of(found.scenario, fitted) else None
-    study = replace(study, fit_notes=fitted.notes if fitted else ())
+def _uncertainty(form: Form, study: Study, fitted: Fit | None) -> Study:
+    found = study.comparison
     help = "The laws are those that you estimated from records."
     if not (
         fitted
@@ -212,7 +217,8 @@ def _budget(form: Form, study: Study) -> Study:
     return study
 
 
-def _actions(place: DeltaGenerator, study: Study) -> None:
+def _actions(place: DeltaGenerator, findings: Findings) -> None:
+    parts = {"": findings}
     with place:
-        download("Download the report", lambda: html_report(study), "report.html", type="primary")
-        download_xlsx(study.sheets(), "comparison", "Tables as xlsx")
+        download("Download the report", lambda: html_report(parts), "report.html", type="primary")
+        download_xlsx(sheets(parts, {}), "comparison", "Tables as xlsx")

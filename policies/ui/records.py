@@ -1,150 +1,243 @@
-"""From an upload to lives: the visitor says which column and which word means what."""
+"""From an upload to a fit: the visitor corrects a proposed mapping, and sees what it gives."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import streamlit as st
 
-from policies.core.errors import InputError
-from policies.core.units import Units
+from policies.core.errors import InputError, Problem
+from policies.core.units import PER_YEAR, Units
+from policies.fitting.ageing import ageing
+from policies.fitting.api import fit_records
+from policies.fitting.fit import Fit
+from policies.fitting.groups import GroupedFit
 from policies.fitting.lives import Lives
-from policies.fitting.records import COLUMNS, guess_columns, read_lives, unknown_words
-from policies.tables.table import Table, read_table
-from policies.ui.tables import show_rows
+from policies.fitting.notes import counted, is_warning, listed, without_options
+from policies.fitting.records.history import history
+from policies.fitting.records.mapping import RecordMapping, load_mapping
+from policies.fitting.records.proposal import propose
+from policies.fitting.records.reader import Records, open_records, read_records
+from policies.fitting.records.roles import header_unit
+from policies.fitting.samples import LIVES_TEMPLATE, LOG_TEMPLATE, example_log
+from policies.tables.table import MAX_BYTES, Table, without_unit
+from policies.ui.form import Form
+from policies.ui.groups import pick_group
+from policies.ui.history_chart import history_chart
+from policies.ui.laws import law_inputs
+from policies.ui.mapping import MEANINGS, fitted_to, mapping_inputs
+from policies.ui.tables import download
 from policies.ui.text import literal
-from policies.ui.uploads import Upload, format_inputs, room_for, sheet_input, show_preview
-from policies.ui.work import private
+from policies.ui.uploads import (
+    EXAMPLE,
+    Upload,
+    format_inputs,
+    room_for,
+    sheet_input,
+    show_preview,
+    table_input,
+)
+from policies.ui.view import show_chart
+from policies.ui.work import Busy, fingerprint, private, sentence, working
 
-MAX_WORDS = 30
-MEANINGS = {
-    "installed": "Installed",
-    "good": "Inspected, nothing found",
-    "defect": "Defect found, and replaced",
-    "failure": "Failed, and replaced",
-    "replaced": "Replaced, state unknown",
-    "running": "Still running",
+_SAVED, _DOUBT = "records.saved", "records.doubt"
+_ENDS = {
+    "good": "last seen good",
+    "defect": "ended by a found defect",
+    "failure": "failed",
+    "found_failed": "found failed",
+    "replaced": "replaced in an unknown state",
+    "running": "still running",
 }
-_KINDS = {
-    "Events with dates": {"asset": "Asset", "date": "Date", "event": "What happened"},
-    "Events with times as numbers": {"asset": "Asset", "time": "Time", "event": "What happened"},
-    "One row for each life": {
-        "age": "Age at the end",
-        "outcome": "How it ended",
-        "last_good": "Age when last seen good",
-        "entry_age": "Age when records began",
-    },
-}
-_OPTIONAL = {"last_good", "entry_age"}
 
 
-def lives_from(upload: Upload, unit: str) -> tuple[Lives, tuple[object, ...]]:
-    """The lives in an upload, and everything that they depend on."""
-    sheet = sheet_input(upload)
+@dataclass(frozen=True)
+class Estimate:
+    """A fit, with the lives behind it. Of several groups, the one that the visitor chose."""
+
+    fit: Fit
+    lives: Lives
+
+
+def records_input(unit: str) -> Estimate | None:
+    """The whole step from an upload to a fit, or None until there is an upload.
+
+    Dates become `unit`, unless saved answers or a header name another: see the fit's `time_unit`.
+    Call it within `explained`, which shows what is still to be answered.
+    """
+    templates = {"Event log": LOG_TEMPLATE, "Table of lives": LIVES_TEMPLATE}
+    upload = table_input("records", example_log, templates, MAX_BYTES >> 20)
+    if upload is None:
+        st.markdown(
+            "Bring an **event log**, such as an export of work orders from SAP or Maximo, or a "
+            "**table of lives**, with a row for each component. Your own headers and words will "
+            "do: you say what they mean. These are the events that count:\n"
+            + "".join(f"\n- `{word}`: {meaning.lower()}" for word, meaning in MEANINGS.items())
+        )
+        return None
+    try:
+        estimate = _estimate(upload, unit)
+    except Busy:
+        raise
+    except InputError as error:
+        plain = (Problem(field, without_options(text)) for field, text in error.problems)
+        raise InputError.of(plain) from None
+    if upload.name != EXAMPLE:
+        return estimate
+    notes = ("These records are simulated.", *estimate.fit.notes)
+    return replace(estimate, fit=replace(estimate.fit, notes=notes))
+
+
+def show_notes(fitted: Fit, lives: Lives) -> None:
+    """What a fit means and rests on. `records_input` has shown the notes about its file."""
+    if finding := ageing(fitted):
+        st.warning(literal(finding))
+    if notes := [note for note in fitted.notes if note != finding and note not in lives.notes]:
+        st.info("\n\n".join(map(_plain, notes)))
+
+
+def _plain(note: str) -> str:
+    return literal(sentence(without_options(note)))
+
+
+def _estimate(upload: Upload, unit: str) -> Estimate:
+    left, right = st.columns(2, vertical_alignment="bottom")
+    with left:
+        saved = _saved_answers()
+    table = _table(upload, saved or RecordMapping())
+    key = f"records.{fingerprint(upload.digest, table.sheet, saved)[:16]}"
+    if saved:
+        start, lacking = fitted_to(table, saved)
+        if lacking:
+            st.warning(
+                literal(f"Your saved answers name {listed(lacking)}, which this file lacks.")
+            )
+            if not st.checkbox("Go on without", key=f"{key}.lacking", persist_state="session"):
+                raise InputError("bring the file that the answers were saved for, or go on without")
+    else:
+        start = private("records.proposal", lambda: propose(table), key)
+    records, mapping = _read(upload, table, start, key, unit, proposed=saved is None)
+    _show_lives(records, upload, key, mapping)
+
+    inspected = records.inspections is not None and bool(len(records.inspections) or start.missed)
+    form = Form(f"{key}.{{}}".format, Units(records.time_unit))
+    mapping = mapping.overridden(**law_inputs(form, start, inspected))
+    with right:
+        help = "For next month's export: on this page, or with `wellkept fit --mapping`."
+        download(
+            "Save these answers", lambda: mapping.to_toml().encode(), "mapping.toml", help=help
+        )
+
+    def estimate() -> Fit | GroupedFit:
+        with working("Fitting") as progress:
+            return fit_records(records, mapping, progress, best_warning=True)
+
+    fitted = private("records.fit", estimate, key, mapping)
+    if isinstance(fitted, Fit):
+        return Estimate(fitted, records.lives())
+    name = pick_group(fitted, key)
+    return Estimate(fitted.groups[name], records.groups()[name])
+
+
+def _saved_answers() -> RecordMapping | None:
+    """The answers that the visitor opened. They outlast a change of page or of export."""
+
+    def take() -> None:
+        file = st.session_state[f"{_SAVED}.file"]
+        st.session_state[_SAVED] = Upload.of(file.name, file.getvalue()) if file else None
+
+    file = st.file_uploader(
+        "Open saved answers", ["toml"], key=f"{_SAVED}.file", on_change=take, max_upload_size=1
+    )
+    held: Upload | None = st.session_state.get(_SAVED)
+    if held and not file:
+        label = literal(f"Stop using {held.name:.60}")
+        st.button(label, on_click=st.session_state.pop, args=(_SAVED,), type="tertiary")
+    return load_mapping(held.data) if held else None
+
+
+def _table(upload: Upload, saved: RecordMapping) -> Table:
+    """The cells. Only another file or another sheet is read again."""
+    names = f"records.sheets.{upload.digest}"
+    sheet = sheet_input(upload, st.session_state.get(names), saved.sheet)
 
     def cells() -> Table:
         with room_for(upload):
-            return read_table(upload.data, COLUMNS, sheet)
+            return open_records(upload.data, saved.model_copy(update={"sheet": sheet}))
 
     table = private("records.table", cells, upload, sheet)
-    guessed = _guessed(table)
-    known = {"asset", "event"} <= set(guessed) or {"age", "outcome"} <= set(guessed)
-    box = st.expander(
-        "How the table is read",
-        expanded=not known or st.session_state.get("records.doubt") == upload.digest,
+    if table.sheets and names not in st.session_state:
+        st.session_state[names] = table.sheets  # Now the sheets can be offered as a list.
+        st.rerun()
+    return table
+
+
+def _read(
+    upload: Upload, table: Table, start: RecordMapping, key: str, unit: str, proposed: bool
+) -> tuple[Records, RecordMapping]:
+    """The lives, and the answers that gave them."""
+    guessed = proposed and (
+        any(header and without_unit(header) != role for role, header in start.columns.items())
+        or bool(start.where)
     )
-    with box:
+    is_open = guessed or st.session_state.get(_DOUBT) == key
+    with st.expander("How the table is read", expanded=is_open):
         show_preview(upload, table)
-        columns = _columns(upload, table, guessed)
-        words = columns.get("event") or columns.get("outcome")
-        events = _events(upload, sheet, table, words) if words else {}
-        formats = format_inputs(upload)
+        if guessed:
+            st.info("The answers below are a proposal. Check them, and the picture of the lives.")
+        mapping, amiss = mapping_inputs(table, start, key, proposed)
+        formats = format_inputs(upload, start.decimal, start.date_order)
+        mapping = mapping.overridden(
+            **formats,
+            unit=_unit(start.unit or header_unit(mapping.columns), key) or unit,
+            sheet=table.sheet if len(table.sheets) > 1 else None,
+            skip_bad_rows=st.checkbox(
+                "Skip the rows that cannot be used, and name them",
+                start.skip_bad_rows,
+                f"{key}.skip",
+                persist_state="session",
+            ),
+        )
 
-    def read() -> Lives:
-        chosen = replace(table, cells=table.cells[list(columns.values())])
+    def read() -> Records:
         with room_for(upload):
-            return read_lives(chosen, unit=unit, columns=columns, events=events, **formats)
+            return read_records(table, mapping)
 
-    inputs = upload, sheet, unit, columns, events, formats
     try:
-        if not all(columns.values()):
-            raise InputError("say which column is which, under “How the table is read”")
-        if len(set(columns.values())) < len(columns):
-            raise InputError("the same column is chosen twice")
-        lives = private("records.lives", read, *inputs)
+        if amiss:
+            raise InputError(amiss)
+        return private("records.lives", read, key, mapping), mapping
     except InputError:
-        if known and st.session_state.get("records.doubt") != upload.digest:
-            st.session_state["records.doubt"] = upload.digest  # This opens the box.
+        if not is_open:
+            st.session_state[_DOUBT] = key  # This opens the box.
             st.rerun()
         raise
-    with box:
-        _show_lives(lives)
-    return lives, inputs
 
 
-def _guessed(table: Table) -> dict[str, str]:
-    try:
-        return guess_columns(table)
-    except InputError:  # Two columns have the same name, so the visitor must choose.
-        return {}
-
-
-def _columns(upload: Upload, table: Table, guessed: dict[str, str]) -> dict[str, str]:
-    """The header for each role; empty for a needed one that is not chosen yet."""
-    kinds, headers = list(_KINDS), list(map(str, table.cells.columns))
-    likeliest = max(kinds, key=lambda kind: len(set(_KINDS[kind]) & set(guessed)))
-    key = f"records.{upload.digest}.{hash(tuple(headers))}"
-    kind = st.radio(
-        "The table holds",
-        kinds,
-        kinds.index(likeliest),
-        key=key,
-        horizontal=True,
+def _unit(stated: str | None, key: str) -> str | None:
+    """The unit of these records, if they or the saved answers have one of their own."""
+    if not stated:
+        return None
+    stated = Units(stated).singular
+    units = list(dict.fromkeys([stated, *reversed(PER_YEAR), "cycle"]))
+    return st.selectbox(
+        "These records count time in",
+        units,
+        format_func=lambda unit: Units(unit).plural,
+        key=f"{key}.unit.{stated}",
         persist_state="session",
     )
-    chosen = {}
-    for place, (role, label) in zip(
-        st.columns(len(_KINDS[kind])), _KINDS[kind].items(), strict=True
-    ):
-        header = place.selectbox(
-            label,
-            ["", *headers],
-            headers.index(guessed[role]) + 1 if role in guessed else 0,
-            lambda name: name or "(no column)",
-            f"{key}.{role}",
-            persist_state="session",
+
+
+def _show_lives(records: Records, upload: Upload, key: str, mapping: RecordMapping) -> None:
+    counts = records.lives().counts()
+    ends = ", ".join(f"{count:,} {_ENDS[word]}" for word, count in counts.items() if count)
+    st.markdown(literal(f"{counted(sum(counts.values()), 'life')} in {upload.name}: {ends}."))
+    lines = private("records.history", lambda: history(records), key, mapping)
+    show_chart(history_chart(lines), "history")
+    if lines.units > len(lines.labels):
+        st.caption(
+            f"The picture shows {len(lines.labels)} of {lines.units:,} lines, evenly picked."
         )
-        if header or role not in _OPTIONAL:
-            chosen[role] = header
-    return chosen
-
-
-def _events(upload: Upload, sheet: str | None, table: Table, column: str) -> dict[str, str]:
-    words = private("records.words", lambda: unknown_words(table, column), upload, sheet, column)
-    if len(words) > MAX_WORDS:
-        st.warning(
-            literal(f"“{column}” holds {len(words):,} different words. Is it the right column?")
-        )
-        return {}
-    places, events = st.columns(3), {}
-    for index, word in enumerate(words):
-        meaning = places[index % 3].selectbox(
-            literal(f"“{word:.60}” means"),
-            list(MEANINGS),
-            None,
-            MEANINGS.__getitem__,
-            f"records.{upload.digest}.word.{word}",
-            persist_state="session",
-        )
-        if meaning:
-            events[word] = meaning
-    return events
-
-
-def _show_lives(lives: Lives) -> None:
-    unit = Units(lives.time_unit).plural
-    st.caption(literal(f"The first lives that this gives, with ages in {unit}:"))
-    labels = {"row": "Ends at row", **_KINDS["One row for each life"]}
-    rows = [
-        {labels[name]: MEANINGS.get(value, value) for name, value in life.items()}
-        for life in lives.preview(5)
-    ]
-    show_rows(rows)
+    for note in filter(is_warning, records.notes):
+        st.warning(_plain(note))
+    if notes := [note for note in records.notes if not is_warning(note)]:
+        st.caption("\n".join(f"- {_plain(note)}" for note in notes))

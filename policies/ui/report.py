@@ -1,14 +1,17 @@
 """A study as one HTML file that needs no network. Streamlit is not imported here."""
 
 import datetime
+from collections.abc import Mapping
 from importlib.resources import files
 
 import jinja2
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
+from policies.analysis.findings import Findings
 from policies.analysis.study import Study
 from policies.core.units import number
+from policies.fitting.notes import without_options
 from policies.scenario import model_of
 from policies.ui.charts import bar_chart, line_chart, timeline_chart
 
@@ -34,19 +37,30 @@ def _charts(study: Study) -> dict[str, go.Figure]:
     return charts
 
 
-def html_report(study: Study) -> bytes:
-    """The recommendation, charts, tables, inputs and assumptions."""
+def html_report(parts: Mapping[str, Findings], left_out: Mapping[str, str] | None = None) -> bytes:
+    """The recommendation, charts, tables, inputs and assumptions, for one asset or each group.
+
+    One asset's findings go under an empty name. `left_out` says why other groups have none.
+    """
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["shown"] = lambda value: (
         number(value) if isinstance(value, float) else value
     )
+    environment.filters["plain"] = without_options
     template = environment.from_string((files("policies.ui") / "report.html").read_text("utf-8"))
     options = {"include_plotlyjs": False, "full_html": False, "config": {"displayModeBar": False}}
-    charts = {name: chart.to_html(div_id=name, **options) for name, chart in _charts(study).items()}
+    charts = {
+        group: {
+            name: chart.to_html(div_id=f"{name}{index or ''}", **options)
+            for name, chart in _charts(part.study).items()
+        }
+        for index, (group, part) in enumerate(parts.items())
+    }
     page = template.render(
-        study=study,
-        comparison=study.comparison,
-        charts=charts,
+        title=next(iter(parts.values())).study.comparison.scenario.name or "Maintenance plan",
+        parts=parts,
+        left_out=left_out or {},
+        all_charts=charts,
         plotly=get_plotlyjs(),
         date=datetime.date.today(),
     )

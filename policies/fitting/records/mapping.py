@@ -1,0 +1,105 @@
+"""The answers about a file of records, and the file that keeps them for the next export."""
+
+import datetime
+import os
+import tomllib
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Annotated, Any
+
+import tomli_w
+from pydantic import BeforeValidator, Field
+
+from policies.core.errors import InputError
+from policies.core.files import check_size, read_bytes
+from policies.core.schema import Number, Struct, parse
+from policies.core.text import decode
+
+FORMAT = 1
+MAX_BYTES = 2**20
+
+
+def _text(value: Any) -> Any:
+    """Codes and dates come from Python and TOML as numbers, truth values and dates too."""
+    return str(value) if isinstance(value, Real | datetime.date) else value
+
+
+def _several(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        raise ValueError('must be text such as "Status=Closed", or a list of such')
+    if isinstance(value, str):
+        return (value,) if value else ()
+    return tuple(value) if isinstance(value, Iterable) else value
+
+
+_Text = Annotated[str, BeforeValidator(_text)]
+
+
+class RecordMapping(Struct):
+    """How to read and fit some records. The fields are the keywords of `policies.fit`."""
+
+    sheet: _Text | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    unit: str | None = None
+    where: Annotated[tuple[str, ...], BeforeValidator(_several)] = ()
+    by: _Text | None = None
+    since: _Text | None = None
+    until: _Text | None = None
+    skip_bad_rows: bool = False
+    defect: str | None = None
+    delay: str | None = None
+    shape: Number | None = None
+    warning_time: Number | None = None
+    missed: Number = 0.0
+    columns: dict[str, _Text] = Field(default_factory=dict)
+    """The header for each role. An empty one says that no column has that role."""
+    events: dict[_Text, str] = Field(default_factory=dict)
+
+    def overridden(self, **given: Any) -> "RecordMapping":
+        """A copy with the answers that are not None. Columns and events change one by one."""
+        answers = {name: value for name, value in given.items() if value is not None}
+        new = parse(RecordMapping, answers)
+        merged = {
+            "columns": self.columns | new.columns,
+            # The later of two spellings of one code decides, so the new ones go last.
+            "events": {k: v for k, v in self.events.items() if k not in new.events} | new.events,
+        }
+        return self.model_copy(update={name: getattr(new, name) for name in answers} | merged)
+
+    def to_toml(self) -> str:
+        """The text of a mapping file."""
+        return tomli_w.dumps({"format": FORMAT, **self.model_dump(exclude_defaults=True)})
+
+
+MappingSource = Mapping[str, Any] | str | os.PathLike[str] | bytes
+
+
+def load_mapping(source: MappingSource | None) -> RecordMapping:
+    """A mapping from the path of its file, that file's bytes, or a dictionary."""
+    if source is None:
+        return RecordMapping()
+    try:
+        return _parsed(source if isinstance(source, Mapping) else _read(source))
+    except InputError as error:
+        raise InputError("; ".join(map(str, error.problems)), "mapping") from None
+
+
+def _read(source: str | os.PathLike[str] | bytes) -> dict[str, Any]:
+    if not isinstance(source, str | os.PathLike | bytes):
+        raise InputError(f"must be a path, bytes or a dictionary (got {source!r:.60})")
+    data = source if isinstance(source, bytes) else read_bytes(source, MAX_BYTES)
+    check_size(len(data), MAX_BYTES)
+    try:
+        return tomllib.loads(decode(data))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"this is not a valid TOML mapping file ({error})") from None
+
+
+def _parsed(data: Mapping[str, Any]) -> RecordMapping:
+    if "model" in data and "parameters" in data:
+        raise InputError("this is a scenario, and not a mapping for records")
+    answers = {name: value for name, value in data.items() if value is not None}
+    if (version := answers.pop("format", FORMAT)) not in (FORMAT, str(FORMAT)):
+        raise InputError(f"this version reads format {FORMAT} (got {version!r:.20})")
+    return parse(RecordMapping, answers)
