@@ -21,12 +21,15 @@ from policies.scenario.engine import comparators, evaluate, optimize, simulate
 
 if TYPE_CHECKING:
     from policies.analysis.fleet.plan import FleetPlan, fleet
-    from policies.fitting.fit import Fit, fit
+    from policies.fitting.api import fit
+    from policies.fitting.fit import Fit
+    from policies.fitting.groups import GroupedFit
 
 # These need pandas, which would double the time that importing takes.
 _LATER = {
     "Fit": "fitting.fit",
-    "fit": "fitting.fit",
+    "fit": "fitting.api",
+    "GroupedFit": "fitting.groups",
     "FleetPlan": "analysis.fleet.plan",
     "fleet": "analysis.fleet.plan",
 }
@@ -45,6 +48,7 @@ __all__ = [
     "Evaluation",
     "Fit",
     "FleetPlan",
+    "GroupedFit",
     "InputError",
     "Optimum",
     "Scenario",

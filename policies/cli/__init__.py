@@ -12,6 +12,7 @@ _OPTIONS = {
     *("decimal", "date_order", "sheet", "unit", "warning_time", "cycles", "seed", "jobs"),
     *("scheduler", "draws", "years", "assets", "ages", "discount_rate", "units_per_year"),
     *("age", "last_good", "retire_in"),
+    *("where", "by", "since", "until", "missed", "mapping"),
 }
 _RENAMED = {"columns": "--column", "events": "--event", "ranges": "--range"}
 
