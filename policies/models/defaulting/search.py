@@ -35,4 +35,4 @@ def optimize(
 
 def comparators(p: DefaultingParameters, limits: Limits) -> dict[str, Evaluation[Window]]:
     """Using every visit, the best periodic inspection, and run to failure."""
-    return Search(p, counter(p), Limits()).comparators()
+    return Search(p, counter(p), limits).comparators()

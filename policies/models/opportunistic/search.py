@@ -6,7 +6,7 @@ as faces of their own, as is each T at which a fixed duration puts a step in the
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -44,7 +44,16 @@ def optimize(
 
 def comparators(p: OpportunisticParameters, limits: Limits) -> dict[str, Evaluation[Window]]:
     """Using every visit, the best periodic inspection, and run to failure."""
-    return Search(p, counter(p, p.opportunity_rate), Limits()).comparators()
+    return Search(p, counter(p, p.opportunity_rate), limits).comparators()
+
+
+def ranges(limits: Limits) -> tuple[Point, Point]:
+    """The first and last S allowed, and the same of T, which is the longest gap."""
+    ends = limits.times("inspect_by", gap=True)
+    starts = limits.times("window_start", gap=True, zero=True)
+    if starts[0] > ends[1] or ends[1] == 0:
+        raise InputError("inspect_by must be allowed to exceed 0 and window_start", "bounds")
+    return starts, ends
 
 
 @dataclass(frozen=True)
@@ -57,10 +66,7 @@ class Search:
 
     def best(self, *, periodic_only: bool = False) -> Evaluation[Window]:
         """The cheapest allowed policy, or the cheapest with S = T."""
-        s_low, s_high = self.limits.range("window_start")
-        t_low, t_high = self.limits.range("inspect_by")
-        if s_low > t_high or t_high == 0:
-            raise InputError("inspect_by must be allowed to exceed 0 and window_start", "bounds")
+        (s_low, s_high), (t_low, t_high) = ranges(self.limits)
         points = [(math.inf, math.inf)] if s_high == t_high == math.inf else []
         if max(s_low, t_low) < math.inf:
             deadlines = self._deadlines(max(s_low, t_low), t_high)
@@ -74,6 +80,9 @@ class Search:
         # In a flat valley, a search stops a hair short of the earliest S.
         hair = 1e-7 * self.p.mean_life
         points = [(s_low if s - s_low < min(hair, t / 1e4) else s, t) for s, t in points]
+        points = [(s, t_high if t > t_high * (1 - 1e-9) else t) for s, t in points]
+        if self.limits.round_to:
+            points = self._on_calendar(points, periodic_only)
         chosen = self.limits.choose(map(self._evaluate, dict.fromkeys(points)))
         self._refuse_endless(chosen, max(s_low, t_low))
         return chosen
@@ -86,19 +95,51 @@ class Search:
             best,
             method="grid over S and T, then SLSQP in each valley",
             proven=hopeless and best.policy.window_start == math.inf,
-            binding=self.limits.binding(best.policy.to_dict(), best.mtbof),
+            binding=self.limits.binding(best.policy.to_dict(), best.mtbof, best.policy.inspect_by),
             notes=small_saving(best.cost_rate, self.p.cost_failure / self.p.mean_life),
         )
 
     def comparators(self) -> dict[str, Evaluation[Window]]:
         """The best of each simpler policy."""
+        latest = (ranges(self.limits)[1][1],) * 2
         return with_an_optimum(
             {
-                PURE: lambda: self._evaluate((0.0, math.inf)),
+                PURE: lambda: self._holding(window_start=(0, 0), inspect_by=latest).best(),
                 PERIODIC: lambda: self.best(periodic_only=True),
-                RUN_TO_FAILURE: lambda: self._evaluate((math.inf, math.inf)),
+                RUN_TO_FAILURE: lambda: self._holding(window_start=(math.inf, math.inf)).best(),
             }
         )
+
+    def _holding(self, **held: tuple[float, float]) -> "Search":
+        return replace(self, limits=self.limits.narrowed(**held))
+
+    def _on_calendar(self, points: list[Point], periodic_only: bool) -> list[Point]:
+        """From each point, walk downhill over the calendar."""
+        step = self.limits.round_to
+        (s_low, s_high), (t_low, t_high) = ranges(self.limits)
+
+        def ranked(s: Array, t: Array) -> list[Point]:
+            t = np.clip(np.round(t / step) * step, max(s_low, t_low), t_high)
+            s = np.clip(np.round(s / step) * step, s_low, np.minimum(t, s_high))
+            if periodic_only:
+                s = t = np.minimum(t, s_high)
+            t, s = np.unique([t, s], axis=1)
+            order = np.argsort(merit(*self.count(s, t, MEDIUM).rates(self.p), floor), kind="stable")
+            return [
+                (self.limits.multiple(s[i] / step), self.limits.multiple(t[i] / step))
+                for i in order
+            ]
+
+        floor = self.limits.min_mtbof
+        around = step * np.mgrid[-2:3, -2:3].reshape(2, -1)
+        found = []
+        for point in points:
+            seen = []
+            while point not in seen and len(seen) < 20:
+                seen.append(point)
+                point, *others = ranked(point[0] + around[0], point[1] + around[1])
+            found += [point, *others[:2]]
+        return sorted(found, key=lambda x: (x[0] < math.inf, x[1] < math.inf, x[0] < x[1]))
 
     def _evaluate(self, point: Point) -> Evaluation[Window]:
         policy = Window.model_construct(window_start=float(point[0]), inspect_by=float(point[1]))
@@ -175,14 +216,14 @@ class Search:
         return _first(policies(point[None]))
 
     def _periodic(self, deadlines: Array) -> Iterator[Point]:
-        s_high = self.limits.range("window_start")[1]
+        s_high = ranges(self.limits)[0][1]
         grid = np.unique(np.minimum(deadlines, s_high))
         if s_high < deadlines[0]:
             return
         yield from self._along(grid, lambda gaps: (gaps, gaps))
 
     def _at_deadline(self, deadline: float) -> Iterator[Point]:
-        low, high = self.limits.range("window_start")
+        low, high = ranges(self.limits)[0]
         high = min(high, deadline, max(self._latest, low))
         shares = np.concatenate([[0], np.geomspace(1e-6, 0.3, 22), np.linspace(0.4, 1, 9)])
         grid = np.concatenate([low + (high - low) * shares, self._steps])
@@ -209,7 +250,7 @@ class Search:
             yield self._descend(between, [share], [0], [float(high > low)])
 
     def _general(self, deadlines: Array) -> Iterator[Point]:
-        low, high = self.limits.range("window_start")
+        low, high = ranges(self.limits)[0]
         steps = np.isin(deadlines, self._steps)
 
         def policies(x: Array) -> tuple[Array, Array]:

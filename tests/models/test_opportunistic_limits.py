@@ -1,0 +1,83 @@
+import math
+
+import numpy as np
+import pytest
+
+import policies
+from policies.core.ledger import Ledger
+from policies.models import MODELS
+from tests.plant_assets import plant
+from tests.support import build
+
+INF = math.inf
+
+
+def on_calendar(scenario, step, longest):
+    """Every plan in whole steps, with T up to `longest`."""
+    for end in range(1, round(longest / step) + 1):
+        for start in range(end + 1):
+            plan = {"window_start": start * step, "inspect_by": end * step}
+            yield policies.evaluate(scenario.with_policy(plan))
+
+
+@pytest.mark.parametrize(
+    ("name", "targets"),
+    [
+        ("well-head", {"round_to": 0.25, "max_gap": 3}),
+        ("well-head", {"round_to": 0.1, "max_gap": 1.5, "min_mtbof": 9}),
+        ("valve", {"round_to": 3, "max_gap": 24}),
+        ("borehole", {"round_to": 2, "max_gap": 19, "min_mtbof": 110}),
+        ("vessel", {"round_to": 91, "max_gap": 365}),
+    ],
+)
+def test_the_best_plan_on_a_calendar_is_found(name, targets):
+    scenario = plant(name, "opportunistic", targets=targets)
+    step = targets["round_to"]
+    plans = on_calendar(scenario, step, targets["max_gap"] * 1.0001 // step * step)
+    allowed = [plan for plan in plans if plan.mtbof >= targets.get("min_mtbof", 0)]
+    best = policies.optimize(scenario)
+    assert best.cost_rate == pytest.approx(min(plan.cost_rate for plan in allowed), rel=2e-6)
+    assert "targets.round_to" in best.binding
+    periodic = [plan for plan in allowed if plan.policy.window_start == plan.policy.inspect_by]
+    assert policies.comparators(scenario)["Periodic inspection"].cost_rate == pytest.approx(
+        min(plan.cost_rate for plan in periodic), rel=2e-6
+    )
+
+
+def test_comparators_keep_to_a_longest_gap():
+    scenario = plant("valve", "opportunistic", targets={"max_gap": 6})
+    best, simpler = policies.optimize(scenario), policies.comparators(scenario)
+    assert (best.policy.inspect_by, best.binding) == (6, ("targets.max_gap",))
+    assert list(simpler) == ["Using every nearby visit", "Periodic inspection"]
+    assert simpler["Using every nearby visit"].policy.window_start == 0
+    for other in simpler.values():
+        assert other.policy.inspect_by <= 6
+        assert other.cost_rate >= best.cost_rate
+
+
+@pytest.mark.parametrize("rule", ["first", "each", "published"])
+def test_no_gap_played_out_is_longer_than_allowed_though_visits_are_missed(rule):
+    base = build("defaulting", default_rule=rule, default_probability=0.5).to_dict()
+    scenario = policies.load(base | {"targets": {"max_gap": 0.35, "round_to": 0.1}})
+    plan, ledger = policies.optimize(scenario).policy, Ledger(300, dated=True)
+    assert plan.inspect_by == 0.3
+    MODELS["defaulting"].simulate(scenario.parameters, plan, [ledger], np.random.default_rng(0))
+    seen = np.zeros(300)
+    for entry in ledger.entries:
+        assert (entry.end - seen[entry.cycles]).max() <= 0.35
+        seen[entry.cycles] = entry.end
+
+
+@pytest.mark.parametrize(
+    ("bounds", "targets", "message"),
+    [
+        ({}, {"max_gap": 2, "round_to": 3}, "max_gap.*round_to.* reached is 3"),
+        ({"inspect_by": [8, 9]}, {"max_gap": 6}, "max_gap.*bounds.inspect_by.* reached is 8"),
+        ({"window_start": [8, 9]}, {"max_gap": 6}, "max_gap.*bounds.window_start.* reached is 8"),
+        ({"window_start": [4, 5]}, {"round_to": 3}, "window_start.*round_to.* are 3 and 6"),
+        ({}, {"round_to": 12, "min_mtbof": 1e4}, r"min_mtbof.* reached is \d.*targets.round_to"),
+    ],
+)
+def test_limits_that_clash_are_named_with_the_nearest(bounds, targets, message):
+    with pytest.raises(policies.InputError, match=message):
+        policies.optimize(plant("valve", "opportunistic", bounds=bounds, targets=targets))
