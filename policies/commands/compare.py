@@ -97,8 +97,9 @@ def compare(
         return Findings.of(Study(found, risk, forecast), fitted, base)
 
     fitted = _fit(records, options, base) if records else None
+    left_out: dict[str, str] = {}
     if fitted is None or isinstance(fitted, policies.Fit):
-        parts, left_out = {"": advise(fitted)}, {}
+        parts = {"": advise(fitted)}
     else:
         parts, left_out = _each_group(fitted, advise)
     if report:

@@ -72,7 +72,7 @@ class RecordOptions:
         """The mapping file's answers, overridden by the other options."""
         from policies.fitting.records.mapping import load_mapping
 
-        options = asdict(self) | {"where": self.where or None}
+        options: dict[str, Any] = asdict(self) | {"where": self.where or None}
         columns, events = pairs(options.pop("column"), "--column"), {}
         for text in options.pop("event") or ():
             word, equals, meaning = text.rpartition("=")  # A file's word may have "=" in it.

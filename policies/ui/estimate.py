@@ -1,7 +1,6 @@
 """The "Estimate" page: laws from records or from experience, and on to a policy."""
 
 from copy import deepcopy
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -12,38 +11,19 @@ from policies.core.schema import parse
 from policies.core.units import PER_YEAR, Units
 from policies.fitting.carry import carried, starter
 from policies.fitting.experience import Experience, from_experience
-from policies.fitting.fit import Fit, fit_lives
+from policies.fitting.fit import Fit
 from policies.fitting.lives import Lives
-from policies.fitting.maximum import NO_DELAY
 from policies.fitting.plots import fit_plot, law_plot
-from policies.fitting.ranking import BEST, DEFECT_LAWS, DELAY_LAWS
-from policies.fitting.samples import LIVES_TEMPLATE, LOG_TEMPLATE, example_log
 from policies.models import MODELS
 from policies.scenario import preset
-from policies.tables.table import MAX_BYTES
 from policies.ui.draft import FIT, adopt, drafts
 from policies.ui.form import Form
 from policies.ui.frame import page_file
-from policies.ui.records import MEANINGS, lives_from
+from policies.ui.laws import STAGES, TITLES
+from policies.ui.records import records_input, show_notes
 from policies.ui.tables import show_table
-from policies.ui.text import literal
-from policies.ui.uploads import EXAMPLE, table_input
 from policies.ui.view import show_chart, show_metrics
-from policies.ui.work import explained, private, sentence, working
-
-_STAGES = {"defect": "Time to a defect", "delay": "Warning time"}
-_ENDS = {
-    "good": "last seen good",
-    "defect": "ended by a found defect",
-    "failure": "failed",
-    "replaced": "replaced in an unknown state",
-    "running": "still running",
-}
-_TITLES = {
-    **{name: law.title for name, law in LAWS.items()},
-    BEST: "Whichever fits best",
-    NO_DELAY: "None (a plain lifetime)",
-}
+from policies.ui.work import explained, private, sentence
 
 
 def estimate_page() -> None:
@@ -65,61 +45,13 @@ def estimate_page() -> None:
 
 
 def _from_records(form: Form) -> None:
-    templates = {"Event log": LOG_TEMPLATE, "Table of lives": LIVES_TEMPLATE}
-    upload = table_input("records", example_log, templates, MAX_BYTES >> 20)
-    if upload is None:
-        st.markdown(
-            "Bring an **event log**, with a row for each thing that happened to an asset, or a "
-            "**table of lives**, with a row for each component. Your own headers and words will "
-            "do: you say what they mean. These are the events that count:\n"
-            + "".join(f"\n- `{word}`: {meaning.lower()}" for word, meaning in MEANINGS.items())
-        )
+    if (estimate := records_input(form.units.time)) is None:
         return
-    lives, inputs = lives_from(upload, form.units.time)
-    counts = (f"{count:,} {_ENDS[word]}" for word, count in lives.counts().items() if count)
-    st.markdown(literal(f"{len(lives.age):,} lives in {upload.name}: {', '.join(counts)}."))
-    options = _options(form)
-
-    def estimate() -> Fit:
-        with working("Fitting") as progress:
-            return fit_lives(lives, *options, progress)
-
-    fitted = private("records.fit", estimate, *inputs, options)
-    if upload.name == EXAMPLE:
-        fitted = replace(fitted, notes=("These records are simulated.", *fitted.notes))
-    _show_laws(fitted.defect, fitted.delay, form.units)
-    if fitted.notes:
-        st.info("\n\n".join(literal(sentence(note)) for note in fitted.notes))
-    _carry(fitted.defect, fitted.delay, form.units.time, fitted)
-    _evidence(lives, fitted, form.units)
-
-
-def _options(form: Form) -> tuple[str | None, str | None, float | None, float | None]:
-    first, second, third, fourth = st.columns(4, vertical_alignment="bottom")
-    defect, delay = (
-        place.selectbox(
-            f"Law of the {_STAGES[stage].lower()}",
-            [*names, BEST],
-            None,
-            _TITLES.__getitem__,
-            form.key(stage),
-            "The usual one suits most equipment. The candidates are ranked below.",
-            placeholder=f"The usual: {names[0].capitalize()}",
-            persist_state="session",
-        )
-        for place, stage, names in (
-            (first, "defect", DEFECT_LAWS),
-            (second, "delay", (*DELAY_LAWS, NO_DELAY)),
-        )
-    )
-    with third:
-        help = "For too few failures. Wear is usually 2 to 3; 1 means that age does not matter."
-        shape = form.amount("shape", "Fix the shape", help, None, placeholder="Estimate it")
-    with fourth:
-        label = f"Fix the warning time ({form.units.plural})"
-        help = "Its mean, from experience, if the records cannot show it."
-        warning = form.amount("warning", label, help, None, placeholder="Estimate it")
-    return defect, delay, shape, warning
+    fitted, units = estimate.fit, Units(estimate.fit.time_unit)
+    _show_laws(fitted.defect, fitted.delay, units)
+    show_notes(fitted, estimate.lives)
+    _carry(fitted.defect, fitted.delay, units.time, fitted)
+    _evidence(estimate.lives, fitted, units)
 
 
 def _show_laws(defect: Law, delay: Law, units: Units) -> None:
@@ -145,7 +77,7 @@ def _evidence(lives: Lives, fitted: Fit, units: Units) -> None:
     laws, rows = {"defect": fitted.defect, "delay": fitted.delay}, []
     for path, (low, high) in fitted.intervals.items():
         stage, _, name = path.partition(".")
-        label = f"{_STAGES[stage]}: {units.label(laws[stage].about(name))}"
+        label = f"{STAGES[stage]}: {units.label(laws[stage].about(name))}"
         value = getattr(laws[stage], name)
         rows.append(
             {"Parameter": label, "Estimate": value, "Low (2.5%)": low, "High (97.5%)": high}
@@ -157,8 +89,8 @@ def _evidence(lives: Lives, fitted: Fit, units: Units) -> None:
         st.markdown("**Candidate laws, best first**", help=help)
         candidates = [
             {
-                _STAGES["defect"]: _TITLES[item.defect],
-                _STAGES["delay"]: _TITLES[item.delay],
+                STAGES["defect"]: TITLES[item.defect],
+                STAGES["delay"]: TITLES[item.delay],
                 "AIC": item.aic,
                 "Log-likelihood": item.log_likelihood,
                 "Note": "Used"

@@ -157,7 +157,7 @@ def _saved_answers() -> RecordMapping | None:
 def _table(upload: Upload, saved: RecordMapping) -> Table:
     """The cells. Only another file or another sheet is read again."""
     names = f"records.sheets.{upload.digest}"
-    sheet = sheet_input(upload, st.session_state.get(names), saved.sheet)
+    sheet = sheet_input(upload, st.session_state.get(names, ()), saved.sheet)
 
     def cells() -> Table:
         with room_for(upload):

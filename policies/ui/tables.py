@@ -14,6 +14,7 @@ from policies.ui.text import literal
 _TYPES = {
     "csv": "text/csv",
     "html": "text/html",
+    "toml": "application/toml",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 

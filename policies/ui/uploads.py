@@ -2,7 +2,7 @@
 
 import hashlib
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -92,21 +92,25 @@ def table_input(
     return upload
 
 
-def sheet_input(upload: Upload) -> str | None:
-    """The sheet to read, if the upload is a workbook and the visitor names one."""
+def sheet_input(upload: Upload, names: Sequence[str] = (), start: str | None = None) -> str | None:
+    """The sheet to read, if the upload is a workbook and the visitor picks or types one."""
     if not upload.data.startswith(b"PK"):
         return None
-    name = st.text_input(
-        "Sheet",
-        key=f"sheet.{upload.digest}",
-        placeholder="The one whose headers fit best",
-        persist_state="session",
-    )
-    return name or None
+    options: dict[str, Any] = {
+        "key": f"sheet.{upload.digest}.{start}.{bool(names)}",
+        "placeholder": "The one whose headers fit best",
+        "persist_state": "session",
+    }
+    if not names:
+        return st.text_input("Sheet", start or "", **options) or None
+    return st.selectbox("Sheet", names, names.index(start) if start in names else None, **options)
 
 
-def format_inputs(upload: Upload) -> dict[str, Any]:
+def format_inputs(
+    upload: Upload, decimal: str | None = None, date_order: str | None = None
+) -> dict[str, Any]:
     """The answers that a table's numbers and dates need when they could be read in two ways."""
+    starts = {"decimal": decimal, "date_order": date_order}
     questions = {
         "decimal": ("Decimal mark", DECIMALS, ("Point: 1,234.5", "Comma: 1.234,5")),
         "date_order": ("Order of dates", DATE_ORDERS, ("Day first: 31/12", "Month first: 12/31")),
@@ -115,9 +119,9 @@ def format_inputs(upload: Upload) -> dict[str, Any]:
         name: column.selectbox(
             label,
             values,
-            None,
+            list(values).index(start) if (start := starts[name]) in values else None,
             dict(zip(values, shown, strict=True)).__getitem__,
-            f"{name}.{upload.digest}",
+            f"{name}.{upload.digest}.{start}",
             "Needed only if the table leaves it in doubt.",
             placeholder="Work it out",
             persist_state="session",

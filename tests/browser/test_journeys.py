@@ -111,7 +111,7 @@ def edit_cell(page, value):
 
 def test_from_an_uploaded_log_to_a_report_that_needs_no_network(visit, address, tmp_path):
     page = visit(f"{address}/estimate")
-    page.locator("input[type=file]").set_input_files(ROOT / "examples" / "simulated-log.csv")
+    page.locator("input[type=file]").first.set_input_files(ROOT / "examples" / "simulated-log.csv")
     page.get_by_role("button", name="Scheduled inspection").first.click()
     page.get_by_role("link", name="Compare policies").click()
     with page.expect_download() as download:

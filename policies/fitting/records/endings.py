@@ -2,7 +2,6 @@
 
 import time
 
-import numpy as np
 import pandas as pd
 
 from policies.fitting.lives import RUNNING
@@ -84,7 +83,7 @@ def _silent(every_row: pd.DataFrame, end: float) -> "pd.Series[float]":
     gaps, last = times.diff(), times.max()
     own = gaps.groupby(seen["asset"]).agg(["count", "mean", "max"])
     # With few rows of its own, an asset is judged by the gaps of all.
-    usual = np.maximum(2 * own["max"], 7 * own["mean"]).where(own["count"] >= _ENOUGH_GAPS)
+    usual = (2 * own["max"]).clip(lower=7 * own["mean"]).where(own["count"] >= _ENOUGH_GAPS)
     usual = usual.fillna(1.5 * gaps.quantile(0.99)).clip(lower=(end - seen["time"].min()) / 20)
     silent: pd.Series[float] = last[end - last > usual]
     return silent

@@ -41,7 +41,7 @@ def with_units(log: pd.DataFrame, rows: Rows) -> pd.DataFrame:
             )
             if is_part := "component" not in rows.named:
                 log["part"] = log["group"]
-    whole = (log["part"] == "") & (log["part"] != "").any()
+    whole = (log["part"] == "") & bool((log["part"] != "").any())
     shared = whole & log["event"].isin([INSTALLED, GOOD, RUNNING])
     if not is_part:
         rows.reject(whole & ~shared, "the component is not named")
