@@ -79,7 +79,7 @@ def advise(
 
 
 def next_step(policy: Any, age: float, last_good: float) -> Step:
-    """What a policy that is already known says of a component. It takes well under a millisecond."""
+    """What a known policy says of a component, with no search."""
     due = policy.due(0.0, float(last_good))
     inspect, renew = (max(due.get(key, math.inf), age) for key in ("next_inspection", "replace_by"))
     action = "replace" if renew <= inspect * (1 + TIE) else "inspect"

@@ -25,11 +25,12 @@ The legs that follow one another when no visit comes are summed one by one, whic
 to a plan without visits. For the rest V is a cubic on each of some panels, cut where V jumps, and
 the equation is solved at four points of each.
 
-The delay-time model and its costs are those of alotaibi-2023 and rico-2025; neither has this policy.
+The delay-time model and its costs are from alotaibi-2023 and rico-2025; neither has this policy.
 """
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -118,6 +119,7 @@ def evaluate(parameters: AdaptiveParameters, plan: Plan) -> Evaluation[Plan]:
     return account(asset_of(parameters), plan)
 
 
+@lru_cache(maxsize=8)
 def account(asset: Asset, plan: Plan) -> Evaluation[Plan]:
     """The full account of a plan. Only the costs are discounted, not the counts and chances."""
     table = Timetable(plan)
@@ -236,7 +238,7 @@ def _edges(asset: Asset, table: Timetable, first: float, last: float) -> Array:
     plan, ageing = table.plan, asset.ageing
     if not isinstance(ageing.component.defect, Fixed):
         knots = ageing.onset_knots
-        last = min(last, knots[min(np.sum(ageing.good(knots) > 1e-12), len(knots) - 1)])
+        last = min(last, knots[min(int(np.sum(ageing.good(knots) > 1e-12)), len(knots) - 1)])
     last = max(last, first * (1 + 1e-6))
     jumps = np.concatenate([table.starts, table.listed, [plan.replace_at, ageing.last_onset]])
     jumps = jumps[(jumps > first) & (jumps <= last)]

@@ -1,8 +1,10 @@
 """Where to put a lattice's ages and waits: coarsely at first, then finely where the policy acts."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from policies.core.laws import Array, Fixed, floats
 from policies.models.adaptive.cost import Asset
@@ -86,7 +88,7 @@ def _divided(points: Array, parts: Array) -> Array:
     return floats(np.interp(np.arange(place[-1] + 1), place, points))
 
 
-def _near(needs: Array, reach: int = 1) -> Array:
+def _near(needs: NDArray[Any], reach: int = 1) -> Array:
     """For each step between points, the greatest need of the points within reach of it."""
     padded = np.pad(needs, reach)
     return floats(np.max([padded[i : i + len(needs) - 1] for i in range(2 * reach + 2)], axis=0))
@@ -107,7 +109,7 @@ def best_policy(asset: Asset, room: Room, least: float = 1e-3) -> Solution:
         by_wait = np.bincount(waits.searchsorted(lattice.waits), at_stake, len(waits) + 1)[:-1]
         by_age = np.bincount(ages.searchsorted(lattice.ages[1:]), time.sum(axis=0)[1:], len(ages))
         wanted = np.ceil(11 * np.cbrt(_near(by_wait)) - 0.2)
-        if attempt and not (wanted > 2.5 * wait_parts).any():
+        if attempt and not (wanted > np.maximum(2.5 * wait_parts, 4)).any():
             break
         alive = np.interp(waits[:-1], lattice.waits, lattice.legs.working[:, 0]) > 1e-4
         wait_parts = np.maximum(

@@ -34,7 +34,7 @@ Curve = Callable[[Array], Array]
 
 
 def best_step(p: AdaptiveParameters, limits: Limits, plan: Plan | None, state: InService) -> Step:
-    """The step that a plan takes, or else the best within the limits, and the cost to retirement."""
+    """A plan's step, or else the best within the limits, and the cost to retirement."""
     asset, room = asset_of(p), Room() if plan else room_of(limits)
     steady, extra = (account(asset, plan), 0.0) if plan else best_within(asset, room, limits)
     priced = replace(asset, cost_failure=asset.cost_failure + extra)
@@ -51,11 +51,11 @@ def best_step(p: AdaptiveParameters, limits: Limits, plan: Plan | None, state: I
     followed = _followed(lattice, table, 0.0, lattice.ages) if table else None
     run = _Retiring(lattice, followed, [extra, 0.0] if extra else [0.0])
     renewals = run.renewal_costs(state.retire_in, steady.cycle_length, steady.cost_rate)
-    values = run.solved(end, renewals, rounds=12)
+    values = run.solved(end, renewals)
 
     now = _from_now(asset, room, state, table)
     prices = [
-        _prices(now, end, price, renewal, np.interp(now.reached, lattice.ages, value))
+        _Ending(now, end, price, renewal).prices(np.interp(now.reached, lattice.ages, value))
         for price, renewal, value in zip(run.extras, renewals, values, strict=True)
     ]
     step, choice = _decided(now, prices[0], end)
@@ -74,22 +74,27 @@ class _Retiring:
 
     def __post_init__(self) -> None:
         self.values = [np.zeros(len(self.lattice.ages)) for _ in self.extras]
+        self.choice = self.followed
 
-    def solved(self, end: float, renewals: list[Curve], rounds: int) -> list[Array]:
-        """For each price, the cost to come from a good inspection at each age."""
+    def solved(self, end: float, renewals: list[Curve]) -> list[Array]:
+        """For each price, the cost to come from a good inspection at each age.
+
+        It is policy iteration, from the policy that was best for the last `end`.
+        """
         lattice = self.lattice
-        for _ in range(1 if self.followed else rounds):
+        ends = [_Ending(lattice, end, *pair) for pair in zip(self.extras, renewals, strict=True)]
+        for attempt in range(1 if self.followed else 20):
             pulse()
-            before, choice = self.values[0], self.followed
-            for which, (extra, renewal) in enumerate(zip(self.extras, renewals, strict=True)):
-                values = self.values[which]
-                prices = _prices(lattice, end, extra, renewal, lattice.later(values))
-                choice = choice or stop(prices, lattice.visit_shares)[1]
-                onward = (choice.visit_inspects + choice.crew_inspects) * lattice.onward
-                staying = lattice.staying(onward * (lattice.reached < end * (1 - TIE)))
-                change = solve_triangular(staying, _paid(choice, prices) - values)
-                self.values[which] = values + change
-            if np.abs(self.values[0] - before).max() <= 1e-5 * self.values[0].max():
+            before = self.values[0]
+            if attempt or self.choice is None:
+                self.choice = stop(ends[0].prices(lattice.later(before)), lattice.visit_shares)[1]
+            onward = (self.choice.visit_inspects + self.choice.crew_inspects) * ends[0].onward
+            staying = lattice.staying(onward)
+            self.values = [
+                solve_triangular(staying, _paid(self.choice, ending.base), check_finite=False)
+                for ending in ends
+            ]
+            if attempt and np.abs(self.values[0] - before).max() <= 1e-4 * self.values[0].max():
                 break
         return self.values
 
@@ -103,9 +108,9 @@ class _Retiring:
         costs = np.zeros((len(self.extras), len(times)))
         for index, end in enumerate(times.tolist()[1:], 1):
             costs[:, index] = 2 * costs[:, index - 1] - costs[:, max(index - 2, 0)]
-            for rounds in (2, 1):  # A renewal within the last step needs the V that is being found.
+            for _ in range(1 + (index < 4)):  # A renewal in the last step needs the V being found.
                 known = [_curve(times[: index + 1], row[: index + 1], 0.0, 0.0) for row in costs]
-                costs[:, index] = [values[0] for values in self.solved(end, known, rounds)]
+                costs[:, index] = [values[0] for values in self.solved(end, known)]
         middle = len(times) // 2
         worth = math.exp(discount * (last - times[middle])) * decayed(
             discount, last - times[middle]
@@ -125,17 +130,27 @@ def _curve(times: Array, costs: Array, slope: float, discount: float) -> Curve:
     return cost
 
 
-def _prices(lattice: Lattice, end: float, extra: float, renewal: Curve, later: Array) -> Prices:
+class _Ending:
     """The ends of the legs when the asset retires at the age `end`."""
-    legs, ages = lattice.legs, np.minimum(lattice.reached, min(lattice.room.oldest, end))
-    failed, renewed = lattice.stopped(legs.failed, end), renewal(end - ages)
-    so_far = lattice.stopped(lattice.running, end) + extra * failed
-    so_far[1:] += (np.diff(failed, axis=0) * (renewed[1:] + renewed[:-1]) / 2).cumsum(axis=0)
-    replaced = so_far + legs.working * renewed
-    inspected = replaced + lattice.onward * (later - renewed)
-    retired = ages >= end * (1 - TIE)
-    totals = zip((inspected, replaced) * 2, lattice.tolls, strict=True)
-    return Prices(*(np.where(retired, so_far, total + toll) for total, toll in totals))
+
+    def __init__(self, lattice: Lattice, end: float, extra: float, renewal: Curve) -> None:
+        legs, ages = lattice.legs, np.minimum(lattice.reached, min(lattice.room.oldest, end))
+        failed, renewed = lattice.stopped(legs.failed, end), renewal(end - ages)
+        so_far = lattice.stopped(lattice.running, end) + extra * failed
+        so_far[1:] += (np.diff(failed, axis=0) * (renewed[1:] + renewed[:-1]) / 2).cumsum(axis=0)
+        replaced = so_far + legs.working * renewed
+        retired = ages >= end * (1 - TIE)
+        totals = zip(
+            (replaced - lattice.onward * renewed, replaced) * 2, lattice.tolls, strict=True
+        )
+        self.base = Prices(*(np.where(retired, so_far, total + toll) for total, toll in totals))
+        """Without what follows an inspection that finds nothing."""
+        self.onward = lattice.onward * ~retired
+
+    def prices(self, later: Array) -> Prices:
+        """Given the cost to come from a good inspection at the end of each leg."""
+        a, b, c, d = self.base
+        return Prices(a + self.onward * later, b, c + self.onward * later, d)
 
 
 def _paid(choice: Choice, prices: Prices) -> Array:

@@ -51,7 +51,7 @@ def gauss(order: int) -> tuple[Array, Array]:
 def split(
     low: Array, high: Array, knots: Array, origin: Array | None = None, sign: int = 1
 ) -> tuple[Index, Array, Array]:
-    """Intervals cut at `origin + sign × knots`: the interval that each piece is of, and its ends."""
+    """Intervals cut at `origin + sign × knots`: each piece's interval, and its ends."""
     origin = np.zeros_like(low) if origin is None else origin
     offsets = np.concatenate([[-np.inf], sign * knots[::sign], [np.inf]])
     first = offsets.searchsorted(low - origin, "right") - 1

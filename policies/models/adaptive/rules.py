@@ -24,13 +24,24 @@ _NO_SAVING = 3e-7
 _GROUPS = 24
 
 
-def rules_for(solution: Solution) -> Plan:
-    """A short table that costs nearly as little as the lattice's policy."""
-    lattice, room = solution.lattice, solution.lattice.room
-    starts = np.maximum(solution.starts, 1e-30) / solution.cycle_cost
-    prices, set_ages = _with_set_ages(solution, starts)
+def rules_for(solution: Solution, careful: bool = False) -> Plan:
+    """A short table that costs nearly as little as the lattice's policy.
 
-    edges, ages = _breaks(solution, starts)
+    A table strays to ages at which that policy never inspects. A `careful` one gives them some
+    weight too, and gives up nothing to have one age for all rows, so it may be longer.
+    """
+    lattice, room = solution.lattice, solution.lattice.room
+    usual = (solution.choice.ends * lattice.length).sum(axis=0)
+    strays = lattice.asset.ageing.good(lattice.ages) * np.gradient(lattice.ages)
+    strays *= 0.03 * careful / np.maximum(usual, np.gradient(lattice.ages))
+    starts = np.maximum(solution.starts + strays, 1e-30) / solution.cycle_cost
+    prices, set_ages = _with_set_ages(solution, starts, 0.0 if careful else _SET_AGE_TOLL)
+    # A row holds again after its own inspection, so too short a wait is paid for many times over.
+    repeats = np.maximum(usual / (2 * lattice.waits[:, None] + 1e-9 * usual), 1)
+    regret = np.clip(prices.crew_inspects - solution.best[0], 0, 1e200)
+    prices = prices._replace(crew_inspects=prices.crew_inspects + (repeats - 1) * regret)
+
+    edges, ages = _breaks(lattice, starts, usual)
     weighted = Prices(*(np.add.reduceat(table * starts, edges, axis=1) for table in prices))
     first, last = np.triu_indices(len(edges))
     ranges = Prices(*(_range_sums(table, first, last) for table in weighted))
@@ -66,16 +77,20 @@ def rules_for(solution: Solution) -> Plan:
     if all(min(rule.waits) == INF for rule in rules):
         rules = []
     set_ages["replace_at"] = min(set_ages.get("replace_at", INF), room.oldest)
+    if set_ages.get("replace_on_visit_from", 0) >= set_ages["replace_at"]:
+        del set_ages["replace_on_visit_from"]
     return Plan(rules=tuple(rules), **set_ages)  # type: ignore[arg-type]
 
 
-def _with_set_ages(solution: Solution, starts: Array) -> tuple[Prices, dict[str, float]]:
+def _with_set_ages(
+    solution: Solution, starts: Array, toll: float
+) -> tuple[Prices, dict[str, float]]:
     """The ages that can serve all rows alike, and the prices once they are in force."""
     lattice, prices, choice = solution.lattice, solution.prices, solution.choice
     asset, room, reached = lattice.asset, lattice.room, lattice.reached
     shares = lattice.visit_shares
     weight, found = starts * lattice.legs.working, {}
-    allowed = starts @ stop(prices, shares)[0][0] + _SET_AGE_TOLL
+    allowed = starts @ stop(prices, shares)[0][0] + toll + _NO_SAVING
 
     def affordable(trial: Prices) -> bool:
         return bool(starts @ stop(trial, shares)[0][0] <= allowed)
@@ -94,8 +109,8 @@ def _with_set_ages(solution: Solution, starts: Array) -> tuple[Prices, dict[str,
     if shares and (pause := _pause(solution, starts)):
         quiet = (reached >= pause[0]) & (reached < pause[1])
         waiting = stop(solution.prices, shares)[0]
-        on_visits = (np.where(quiet, waiting, table) for table in prices[:2])
-        prices = Prices(*on_visits, *prices[2:])
+        looks, swaps = (np.where(quiet, waiting, table) for table in prices[:2])
+        prices = prices._replace(visit_inspects=looks, visit_replaces=swaps)
         found["ignore_visits_from"], found["ignore_visits_until"] = pause
 
     sent = choice.crew_replaces * weight
@@ -103,8 +118,8 @@ def _with_set_ages(solution: Solution, starts: Array) -> tuple[Prices, dict[str,
     if sent.sum() * solution.cycle_cost > 1e-7:
         age = min(max(float((sent * reached).sum() / sent.sum()), room.youngest), room.oldest)
         age = max(room.tidy(age), room.step)
-        toll = (asset.cost_preventive + asset.cost_trip) * lattice.legs.working
-        forced = lattice.at_age(lattice.running - solution.rate * lattice.length + toll, age)
+        paid = (asset.cost_preventive + asset.cost_trip) * lattice.legs.working
+        forced = lattice.at_age(lattice.running - solution.rate * lattice.length + paid, age)
         free = (*prices[:3], np.full_like(reached, INF))
         trial = Prices(*(np.where(reached >= age, forced, table) for table in free))
         once = (choice.visit_inspects + choice.crew_inspects)[:, 0].sum() == 0
@@ -133,11 +148,9 @@ def _pause(solution: Solution, starts: Array) -> tuple[float, float] | None:
     return lattice.room.tidy(ages[begin]), lattice.room.tidy(ages[end]) if resumes else INF
 
 
-def _breaks(solution: Solution, starts: Array) -> tuple[Index, Array]:
+def _breaks(lattice: Lattice, starts: Array, usual: Array) -> tuple[Index, Array]:
     """Where a row may begin: the first of its lattice ages, and the age to write down."""
-    lattice, ages = solution.lattice, solution.lattice.ages
-    room, choice = lattice.room, solution.choice
-    usual = (choice.ends * lattice.length).sum(axis=0)
+    ages, room = lattice.ages, lattice.room
     change = np.abs(np.diff(np.log(usual))) + 0.3 * np.diff(ages) / (ages[1:] + usual[1:])
     need = np.cbrt((starts * usual)[1:] * np.minimum(change, 1) ** 2).cumsum()
     picks = np.unique(need.searchsorted(need[-1] * np.arange(_GROUPS) / _GROUPS)) + 1

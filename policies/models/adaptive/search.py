@@ -17,6 +17,8 @@ from policies.models.adaptive.rules import rules_for
 from policies.models.adaptive.spec import INF, NOTHING, AdaptiveParameters, Plan, Rule, Timetable
 
 METHOD = "dynamic programming over the age and the time since the last inspection"
+_STRAYED = 2e-3
+"""A table that costs this much more than the lattice's policy is written again, with care."""
 _CLOSE = 2e-4
 """Under an MTBOF target, the search ends this near to the lower bound that pricing gives."""
 
@@ -95,7 +97,9 @@ def _plans(solution: Solution) -> Iterator[Plan]:
     if whole and tuned:
         yield tuned.plan()
     if visits > 1e-6 or not (whole and route and (tuned or not len(route.ages))):
-        yield _unrolled(rules_for(solution), room)
+        yield (table := _unrolled(rules_for(solution), room))
+        if account(asset, table).cost_rate > solution.rate * (1 + _STRAYED):
+            yield _unrolled(rules_for(solution, careful=True), room)
     if tuned and not whole:
         yield tuned.plan()
 

@@ -1,4 +1,4 @@
-"""A plan played out visit by visit. Only the laws, the prices and the plan's own fields are used."""
+"""A plan played out visit by visit. Only the laws, the prices and the plan's fields are used."""
 
 from collections.abc import Sequence
 

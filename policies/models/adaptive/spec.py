@@ -377,4 +377,4 @@ class Timetable:
             then = self.due(guess[:-1])
             wrong = then.crew_replaces | (np.abs(then.crew - guess[1:]) > TIE * guess[1:])
             ages = np.append(ages, guess[: 1 + np.append(wrong, True).argmax()])
-        return ages[: min(most, ages.searchsorted(until)) + 1]
+        return ages[: min(most, int(ages.searchsorted(until))) + 1]
