@@ -9,10 +9,12 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psutil
 from playwright.sync_api import sync_playwright
 
+ROOT = Path(__file__).parents[3]
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
 QUIET = [
     "--disable-gpu",
@@ -24,12 +26,18 @@ QUIET = [
 
 
 @contextmanager
-def served(command=(sys.executable, "-m", "policies.cli"), base=""):
-    """Run `wellkept app` from an empty folder; give its address and process."""
+def served(command=None, base="", checkout=ROOT):
+    """Run `wellkept app` from an empty folder; give its address and process.
+
+    The app is that of a checkout, by default this one, unless an installed `command` is given.
+    """
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    if command is None:
+        command = sys.executable, "-m", "policies.cli"
+        environment["PYTHONPATH"] = str(checkout)
     with tempfile.TemporaryDirectory() as folder:
         process = subprocess.Popen(
             [*command, "app", "--port", str(port), "--no-browser"],
