@@ -21,8 +21,11 @@ def cell(value: Any) -> Any:
     return None if isinstance(value, float) and math.isnan(value) else value
 
 
-def to_xlsx(sheets: Mapping[str, Rows]) -> bytes:
-    """A workbook with a sheet for each table. Text is stored as text, and never as a formula."""
+def to_xlsx(sheets: Mapping[str, Rows], header: Sequence[str] = ()) -> bytes:
+    """A workbook with a sheet for each table. Text is stored as text, and never as a formula.
+
+    `header` is for a table that has no rows.
+    """
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
@@ -42,7 +45,7 @@ def to_xlsx(sheets: Mapping[str, Rows]) -> bytes:
 
     book = openpyxl.Workbook(write_only=True)
     for title, rows in sheets.items():
-        sheet, columns = book.create_sheet(title), columns_of(rows)
+        sheet, columns = book.create_sheet(title), columns_of(rows) or list(header)
         sheet.freeze_panes = "A2"
         for position, key in enumerate(columns, 1):
             texts = [key, *(row[key] for row in rows[:50] if isinstance(row.get(key), str))]
@@ -56,14 +59,14 @@ def to_xlsx(sheets: Mapping[str, Rows]) -> bytes:
     return buffer.getvalue()
 
 
-def to_csv(rows: Rows) -> bytes:
+def to_csv(rows: Rows, header: Sequence[str] = ()) -> bytes:
     """CSV in UTF-8. Text that could be read as a formula gets a leading apostrophe."""
 
     def inert(value: Any) -> Any:
         risky = isinstance(value, str) and value.lstrip(" ").startswith(tuple("=+-@\t\r\n"))
         return f"'{value}" if risky else value
 
-    columns = columns_of(rows)
+    columns = columns_of(rows) or list(header)
     buffer = io.StringIO()
     writer = csv.writer(buffer)
     writer.writerow(map(inert, columns))

@@ -14,6 +14,7 @@ from policies.tables.export import Rows, cell, columns_of, to_csv, to_xlsx
 _TYPES = {
     "csv": "text/csv",
     "html": "text/html",
+    "ics": "text/calendar",
     "toml": "application/toml",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }

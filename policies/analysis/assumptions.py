@@ -1,0 +1,32 @@
+"""A scenario's inputs as short sentences, for a reader who knows the asset and not the model."""
+
+from policies.core.laws import Fixed, Law
+from policies.core.units import Units, number
+from policies.scenario import Scenario, model_of, parameter_paths, units_of
+
+
+def in_words(scenario: Scenario) -> list[str]:
+    """A line for each law, for the costs, and for each other input and limit that is not 0."""
+    parameters, units = scenario.parameters, units_of(scenario)
+    laws = {name: value for name, value in parameters if isinstance(value, Law)}
+    lines = [f"{parameters.about(name).label}: {_law(law, units)}." for name, law in laws.items()]
+    numbers = [
+        (about, value)
+        for path, (about, value) in parameter_paths(scenario).items()
+        if path.partition(".")[0] not in laws and value and about.unit
+    ]
+    targets = scenario.targets
+    numbers += [(targets.about(name), value) for name, value in targets if value]
+    lines += [f"{about.label}: {units.value(about, value)}." for about, value in numbers]
+    decisions = model_of(scenario).policy.decisions(parameters)
+    return lines + [
+        f"{decisions[name].label}: from {number(low)} to {units.value(decisions[name], high)}."
+        for name, (low, high) in scenario.bounds.items()
+    ]
+
+
+def _law(law: Law, units: Units) -> str:
+    if isinstance(law, Fixed):
+        return f"always {units.duration(law.value)}" if law.value else "none"
+    mean, early = units.duration(law.average), units.duration(law.quantile(0.1))
+    return f"{mean} on average, and under {early} one time in ten"

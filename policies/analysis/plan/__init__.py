@@ -1,0 +1,1 @@
+"""From a manager's description of one asset to an answer, with no model to choose."""

@@ -1,0 +1,77 @@
+"""Times as a planner says them: "21 weeks", and not "4.87 months"."""
+
+import math
+from dataclasses import dataclass, replace
+
+from policies.analysis.comparison.ranking import Comparison, Option
+from policies.core.laws import Fixed
+from policies.core.units import PER_YEAR, Units
+from policies.scenario import Scenario, guide_of
+
+_LEAST = {"month": 18, "week": 10, "day": 10}
+"""A time is rounded in the largest unit of which it has this many, so by 5% at the very most."""
+_CALENDAR = ("year", "quarter", *_LEAST)
+
+
+@dataclass(frozen=True)
+class CalendarUnits(Units):
+    """Units whose `spoken` gives whole days, weeks, months or years, or a round count of hours."""
+
+    exact: bool = False
+    """The plan is on the user's own calendar already, so nothing is rounded."""
+
+    def spoken(self, value: float) -> str:
+        plain = Units(self.time, round_down=self.round_down)
+        if not 0 < value < math.inf:
+            return plain.spoken(value)
+        dated = self.singular in _CALENDAR
+        years = value / (self.per_year or 1)
+        for unit in (self.singular, "year", *_LEAST)[: None if dated else 1]:
+            count = value if unit == self.singular else years * PER_YEAR[unit]
+            if abs(count - round(count)) <= 1e-7 * count:
+                return Units(unit).duration(round(count), 4)
+        if self.exact:
+            return plain.duration(value, 4)
+        if not dated:
+            last = 10.0 ** (math.floor(math.log10(value / 2)) - 1)
+            return plain.duration(self._whole(value / last) * last)
+        months = self._whole(12 * years)
+        if 12 * years >= _LEAST["month"] or abs(months - 12 * years) < 0.01 * months:
+            whole_years = months % 12 == 0 and months > 12
+            return Units("year" if whole_years else "month").duration(
+                months // 12 if whole_years else months
+            )
+        for unit in ("week", "day"):
+            if (count := years * PER_YEAR[unit]) >= _LEAST[unit]:
+                return Units(unit).duration(self._whole(count))
+        return replace(plain, time="day").spoken(years * PER_YEAR["day"])
+
+    def _whole(self, count: float) -> int:
+        return math.floor(count + 1e-7) if self.round_down else round(count)
+
+
+def calendar_units(scenario: Scenario) -> CalendarUnits:
+    """Times are rounded down where a later one could break a limit or miss a fixed warning."""
+    fixed = any(isinstance(law, Fixed) and law.value for _, law in scenario.parameters)
+    targets = scenario.targets
+    return CalendarUnits(
+        scenario.time_unit,
+        scenario.currency,
+        fixed or bool(targets.max_gap),
+        bool(targets.round_to),
+    )
+
+
+def in_calendar_words(comparison: Comparison) -> Comparison:
+    """The same comparison, with the advice of each new plan in calendar words."""
+    units = calendar_units(comparison.scenario)
+
+    def reworded(option: Option) -> Option:
+        if option is comparison.today:
+            return option
+        case = option.scenario
+        return replace(option, advice=guide_of(case).advice(case.parameters, option.policy, units))
+
+    options = tuple(map(reworded, comparison.options))
+    best = options[comparison.options.index(comparison.recommended)]
+    return replace(comparison, recommended=best, options=options)

@@ -1,0 +1,95 @@
+"""What a director needs from a study: the saving for all the assets, the risk, the assumptions."""
+
+from dataclasses import dataclass
+
+from policies.analysis.assumptions import in_words
+from policies.analysis.comparison.ranking import Option
+from policies.analysis.rows import Row
+from policies.core.units import number, percent
+from policies.present.study import Study
+from policies.scenario import guide_of
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The first screen of the Plan page and the first page of a report."""
+
+    study: Study
+    assets: int = 1
+    given: tuple[str, ...] = ()
+    """Assumptions that the scenario does not hold, such as where its laws came from."""
+
+    @property
+    def whole(self) -> str:
+        """What the totals are for."""
+        return f"all {self.assets:,} assets" if self.assets > 1 else "one asset"
+
+    def cost(self, option: Option, assets: int = 1) -> float:
+        """Per year, or per time unit if a year has no length."""
+        return assets * self.study.per_period(option.cost_rate)
+
+    def failures(self, option: Option, assets: int = 1) -> float:
+        """Likewise."""
+        return assets * self.study.per_period(1 / option.mtbof)
+
+    def figures(self) -> list[Row]:
+        """Cost, failures and inspections of the plan and of today's, for one asset and for all."""
+        found, period = self.study.comparison, self.study.period
+        options = {"This plan": found.recommended, "Today": found.today}
+        measures = {
+            self.study.cost_label: (self.cost, 4),
+            f"Failures per {period}": (self.failures, 2),
+            f"Inspections per {period}": (self._inspections, 2),
+        }
+        return [
+            {"": f"{label}, {self.whole if assets > 1 else 'one asset'}"}
+            | {name: number(of(o, assets), digits) for name, o in options.items() if o}
+            for label, (of, digits) in measures.items()
+            for assets in dict.fromkeys([1, self.assets])
+        ]
+
+    def _inspections(self, option: Option, assets: int = 1) -> float:
+        return assets * self.study.per_period(option.inspection_rate)
+
+    def saving(self) -> str:
+        """The money, for all the assets."""
+        found, money, period = self.study.comparison, self.study.units.money, self.study.period
+        best, today = found.recommended, found.today
+        text = f"For {self.whole}, it costs {money(self.cost(best, self.assets))} per {period}"
+        if today is None:
+            return f"{text}. What is done today was not given, so no saving is shown."
+        if best is today:
+            return f"{text}. That is what is done today: nothing cheaper was found."
+        gain = self.cost(today, self.assets) - self.cost(best, self.assets)
+        change = f"{money(abs(gain))} ({percent(abs(best.saving or 0))})"
+        text += f", which saves {change} on today." if gain >= 0 else f": {change} more than today."
+        return f"{text} Today's policy {today.breach}." if today.breach else text
+
+    def risk(self) -> str:
+        """How often failures still come."""
+        found = self.study.comparison
+        text = f"For {self.whole}, expect {self._how_often(found.recommended)}"
+        if found.today and found.today is not found.recommended:
+            text += f", against {self._how_often(found.today)} today"
+        return f"{text}."
+
+    def _how_often(self, option: Option) -> str:
+        count, period = self.failures(option, self.assets), self.study.period
+        if count < 1e-6:
+            return "practically no failures"
+        if count >= 1:
+            return f"{number(count, 2)} failure{'s' * (number(count, 2) != '1')} per {period}"
+        plural = "years" if period == "year" else self.study.units.plural
+        return f"one failure in {number(float(f'{1 / count:.2g}'), 2)} {plural}"
+
+    def assumptions(self) -> list[str]:
+        """Every input, and what the recommended policy's model takes for granted."""
+        found = self.study.comparison
+        lines = [*in_words(found.scenario), *in_words(found.recommended.scenario)]
+        if found.today:
+            lines.append(f"Today: {found.today.advice[0].lower()}{found.today.advice[1:]}")
+        return [
+            *dict.fromkeys([*self.given, *lines]),
+            "Costs are long-run averages at today's prices, and a replacement is as good as new.",
+            guide_of(found.recommended.scenario).assumptions,
+        ]
