@@ -77,6 +77,17 @@ def test_every_law_agrees_with_simulation(name):
     assert_simulation_agrees(bearing(PLAN | {"replace_at": math.inf}, delay=law(name, 2)))
 
 
+def test_a_trip_is_paid_at_the_age_limit_and_puts_it_off():
+    free, dear = bearing(), bearing(cost_trip=0.8)
+    before, after = policies.evaluate(free), policies.evaluate(dear)
+    trips = 0.8 * before.outcomes["age_limit"] / before.cycle_length
+    assert after.breakdown["trips_to_replace"] == pytest.approx(trips)
+    assert after.cost_rate == pytest.approx(before.cost_rate + trips)
+    assert_simulation_agrees(dear)
+    ages = [policies.comparators(s)["Age replacement"].policy.replace_at for s in (free, dear)]
+    assert ages[0] < ages[1]
+
+
 def test_a_perfect_team_is_the_hybrid_policy():
     plan = {"times": [2, 4, 6], "teams": ["A"] * 3, "replace_at": 11}
     ours = bearing(plan, [team("A", 0, 0, 0.1)], delay=weibull(2, 2))

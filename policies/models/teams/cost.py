@@ -3,7 +3,7 @@
 Inspections take place at any ages t₁ < … < t_K < T, each by one of several teams. Team r calls a
 good component defective with probability α_r, misses a defect with probability ε_r, costs C_r^I a
 visit, and costs C_r^H once per cycle if it appears anywhere in the plan. Any alarm, and age T,
-cost C^R; a failure costs C^F.
+cost C^R; a failure costs C^F. Replacement at age T also costs a trip, c_T.
 
 A defect that begins between stops i − 1 and i is still there to be found at stop j with probability
 ∏(1 − α_k, k < i) · ∏(ε_k, i ≤ k < j) · ∫ f(x)·R_H(t_j − x) dx, over (t_{i−1}, t_i].
@@ -24,7 +24,7 @@ from policies.models.schedule import Component, Passage
 from policies.models.teams.spec import Assignment, TeamsParameters
 
 AGE_LIMIT = -1
-"""The "team" of a plan's last stop, which is free and always raises an alarm."""
+"""The "team" of a plan's last stop, which costs a trip and always raises an alarm."""
 
 
 class Stops(NamedTuple):
@@ -78,7 +78,7 @@ class PlanCosts:
             (t.false_positive, t.false_negative, t.cost_inspection, t.cost_hire)
             for t in self.p.teams
         ]
-        return floats([*rows, (1, 0, 0, 0)]).T
+        return floats([*rows, (1, 0, self.p.cost_trip, 0)]).T
 
     def passage(self, stops: Stops) -> Passage:
         """The cycle under a plan."""
@@ -166,12 +166,14 @@ class PlanCosts:
             "failure": cycle.failed,
         }
         costs = {
-            "inspections": float(self.table[2, stops.crew] @ reached),
+            "inspections": float(self.table[2, stops.crew[:-1]] @ reached[:-1]),
             "hiring": self.hire(stops.crew),
             "planned_replacements": self.p.cost_preventive
             * (sum(outcomes.values()) - cycle.failed),
             "failures": self.p.cost_failure * cycle.failed,
         }
+        if self.p.cost_trip:
+            costs["trips_to_replace"] = self.p.cost_trip * outcomes["age_limit"]
         return Evaluation(
             policy=policy,
             cost_rate=sum(costs.values()) / cycle.length,

@@ -97,7 +97,7 @@ def _for_gap(
     nodes = np.searchsorted(grid.ages, [0, *lattice[split - 1 :: split]])
     from_good, from_missed = grid.steps(prices)
     teams = list(zip(crew, *grid.inspections(np.array(crew)), strict=True))
-    renewal = refiner.costing.p.cost_preventive
+    renewal = refiner.costing.p.cost_preventive + refiner.costing.p.cost_trip
     ends = np.flatnonzero((grid.ages >= low) & (grid.ages <= high))
 
     rest: list[Option] = []

@@ -33,7 +33,9 @@ MAX_SUBSETS = 60
 def without_inspections(refiner: LocalSearch) -> Stops:
     """The best age replacement, or the most reliable one if none meets the target."""
     p, limits = refiner.costing.p, refiner.limits
-    accounts = CycleCosts(refiner.costing.component, 0, p.cost_preventive, p.cost_failure)
+    accounts = CycleCosts(
+        refiner.costing.component, 0, p.cost_preventive, p.cost_failure, cost_trip=p.cost_trip
+    )
     ages = Limits({"replace_at": limits.range("replace_at")}, limits.min_mtbof)
     search = Search(accounts, ages.fixing(inspections=0))
     if not (plans := search.candidates()):

@@ -89,7 +89,7 @@ class Grid:
         crew = np.asarray(teams, dtype=np.intp)
         on_good, on_defect, passes, misses = self.inspections(crew)
         from_good, from_missed = self.steps(prices)
-        renewal = self.costing.p.cost_preventive
+        renewal = self.costing.p.cost_preventive + self.costing.p.cost_trip
         barred = np.where((self.ages >= ends[0]) & (self.ages <= ends[1]), 0.0, 1e200)
 
         # Arriving at an age, an option is the age limit (slot 0) or a team with a remaining plan.

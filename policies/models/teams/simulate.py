@@ -25,7 +25,9 @@ def simulate(
     ]
     fees = sum(team.cost_hire for team in p.teams if team.name in policy.teams)
     ledgers[0].charge(np.arange(len(ledgers[0].cost)), 0.0, fees)
-    accounts = CycleCosts(PlanCosts(p).component, 0, p.cost_preventive, p.cost_failure)
+    accounts = CycleCosts(
+        PlanCosts(p).component, 0, p.cost_preventive, p.cost_failure, cost_trip=p.cost_trip
+    )
     play(accounts, visits, policy.replace_at, ledgers[0], rng)
 
 

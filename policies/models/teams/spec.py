@@ -21,7 +21,7 @@ from policies.core.schema import (
 from policies.models.base import (
     Policy,
 )
-from policies.models.fields import CostFailure, CostPreventive, DelayTime
+from policies.models.fields import CostFailure, CostPreventive, CostTrip, DelayTime
 from policies.models.hybrid.spec import EARLY, INSPECTIONS, REPLACE_AT
 
 MAX_TEAMS = 20
@@ -62,6 +62,7 @@ class Team(Struct):
 class TeamsParameters(DelayTime):
     cost_preventive: CostPreventive
     cost_failure: CostFailure
+    cost_trip: CostTrip = 0.0
     teams: Annotated[
         tuple[Team, ...],
         Field(min_length=1, max_length=MAX_TEAMS),
