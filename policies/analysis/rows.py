@@ -8,6 +8,9 @@ from policies.scenario import Scenario, model_of
 
 Row = dict[str, Any]
 
+INDISTINCT = 5e-4
+"""A saving below this share is within the accuracy of the best possible plan's search."""
+
 MEASURES = {
     "cost_rate": About(
         "Cost-rate", "The average cost per unit of time, over the long run.", unit="money_rate"

@@ -83,6 +83,10 @@ class Policy(Struct):
         values = {name: getattr(self, name) for name in self.decisions(parameters)}
         return {name: value for name, value in values.items() if value is not None}
 
+    def extents(self, parameters: Any) -> dict[str, list[float]]:
+        """Every value that the policy gives to a decision, its own or another model's."""
+        return {name: [value] for name, value in self.summary(parameters).items()}
+
     def moved(self, parameters: Any, changes: Mapping[str, float]) -> Self:
         """The policy with some decisions changed. Raises `InputError` if there is none such."""
         return parse(type(self), {**self.to_dict(), **changes})
@@ -144,6 +148,8 @@ class Model(Generic[P, D]):
     comparators: Callable[[P, Limits], dict[str, Evaluation[D]]]
     """The best of each simpler kind of policy within the limits, by name, where there is one."""
 
+    any_shape: bool = False
+    """Its optimum is the best of all policies, and so bounds those of the other models."""
     methods: Mapping[str, Callable[[P, Limits, int], Optimum[D]]] = field(default_factory=dict)
     """Where there is a choice of optimiser: each one by name. It also takes a seed."""
     rough_cost_rate: Callable[[P, D], float] | None = None

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from policies.analysis.budget import Budget
 from policies.analysis.comparison.ranking import Comparison
 from policies.analysis.comparison.uncertainty import Uncertainty
-from policies.analysis.rows import MEASURES, Row
+from policies.analysis.rows import INDISTINCT, MEASURES, Row, saving
 from policies.analysis.wording import TODAY
 from policies.core.laws import Law
 from policies.core.plots import Plot, Series
@@ -59,19 +59,48 @@ class Study:
         return self.units.money(self.per_period(rate))
 
     def verdict(self) -> str:
-        """The recommendation beside today's policy."""
+        """The recommendation beside today's policy, and beside the best possible plan."""
+        return f"{self.against_today()} {self.against_best()}".strip()
+
+    def against_best(self) -> str:
+        """How far the recommendation is from the best plan of any shape; empty if unknown."""
+        own, best = self.comparison.recommended, self.comparison.best_possible
+        if best is None:
+            return ""
+        if own is best:
+            simpler = [o for o in self.comparison.options if o is not best and not o.breach]
+            if not simpler:
+                return "It is the best possible plan."
+            more = percent(saving(best.cost_rate, simpler[0].cost_rate))
+            return f"It is the best possible plan, {more} cheaper than any simpler one."
+        share = saving(best.cost_rate, own.cost_rate)
+        if share < INDISTINCT:
+            return "No plan of any other shape would cost less."
+        gain = f"{self._money(own.cost_rate - best.cost_rate)} per {self.period} ({percent(share)})"
+        if best.breach:
+            return f"The best possible plan would save {gain} more, but it {best.breach}."
+        return f"The best possible plan would save only {gain} more, and is harder to run."
+
+    def against_today(self) -> str:
+        """The recommendation's cost, beside that of today's policy."""
         best, today = self.comparison.recommended, self.comparison.today
         cost = f"{self._money(best.cost_rate)} per {self.period}"
         if today is None:
             return f"It costs {cost}. There is no policy for today to compare it with."
         if best is today:
-            return f"This is today's policy, at {cost}. Nothing cheaper was found."
+            cheapest = " Nothing cheaper was found." * (self.comparison.best_possible is None)
+            return f"This is today's policy, at {cost}.{cheapest}"
         gain = today.cost_rate - best.cost_rate
         text = (
             f"It costs {cost}: {self._money(abs(gain))} ({percent(abs(best.saving or 0))}) "
             f"{'less' if gain >= 0 else 'more'} than today."
         )
         return f"{text} Today's policy {today.breach}." if today.breach else text
+
+    def timetables(self) -> dict[str, list[Row]]:
+        """The rows of a recommendation that a sentence cannot hold, under their headings."""
+        best = self.comparison.recommended
+        return guide_of(best.scenario).tables(best.policy, self.units)
 
     def ranking(self) -> list[Row]:
         """A row for each option."""

@@ -57,6 +57,11 @@ def optimize(scenario: Source, *, method: str | None = None, seed: int = 0) -> O
     return model.methods[method](scenario.parameters, limits, seed)
 
 
+def solve(scenario: Scenario, near: Any = None) -> Optimum[Any]:
+    """The optimum alone. A like asset's best policy, if given, makes it quicker."""
+    return model_of(scenario).optimize(scenario.parameters, limits_of(scenario), near)
+
+
 def comparators(scenario: Source) -> dict[str, Evaluation[Any]]:
     """The best of each simpler kind of policy, by name.
 

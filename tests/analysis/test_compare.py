@@ -38,7 +38,12 @@ def test_every_option_costs_what_a_simulation_says():
     )
     extra = {"opportunity_rate": 1, "cost_opportunity": 0.02, "teams": [team]}
     found = policies.compare(scenario, extra=extra)
-    assert {option.model for option in found.options} == {"hybrid", "opportunistic", "teams"}
+    assert {option.model for option in found.options} == {
+        "hybrid",
+        "opportunistic",
+        "teams",
+        "adaptive",
+    }
     assert found.recommended.cost_per_year is None
     for option in found.options:
         assert_simulation_agrees(option.scenario, 40_000)

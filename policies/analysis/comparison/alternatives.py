@@ -1,10 +1,19 @@
-"""Which other policies can describe the asset of a scenario, and under which of its limits."""
+"""The asset of a scenario under each other model, on like terms and within the same limits.
+
+Parameters pass between models by name. Three more are inferred, where a model needs one that the
+scenario's own does not take:
+
+- `cost_trip` is c_I − c_O where there are nearby visits, since that is what the journey costs.
+- `cost_inspection` is that of the cheapest team that never errs and is free to hire.
+- For a plan of any shape, visits that are missed with chance p come at the rate λ(1 − p).
+"""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from policies.analysis.comparison.requirements import AGE_LIMIT, breach, longest_gap
 from policies.core.errors import InputError, Problem, suggest
 from policies.core.results import Evaluation
 from policies.core.schema import plain
@@ -13,8 +22,9 @@ from policies.models.base import Model
 from policies.models.guides import GUIDES
 from policies.scenario import Scenario, limits_of, load, model_of, units_of
 
-AGE_LIMIT = "replace_at"
-_SLACK = 1 + 1e-6
+TRIP = "cost_trip"
+_VISITS, _MISSED = ("opportunity_rate", "cost_opportunity"), "default_probability"
+_FLAWS = ("false_positive", "false_negative", "cost_hire")
 
 
 def peers(scenario: Scenario) -> list[Model[Any, Any]]:
@@ -44,97 +54,136 @@ def open_questions(scenario: Scenario) -> dict[str, Model[Any, Any]]:
     return questions
 
 
-def alternatives(
-    scenario: Scenario, extra: Mapping[str, Any]
-) -> tuple[list[Scenario], dict[str, str]]:
-    """The asset as a scenario of each model that applies; and why each other one does not."""
-    allowed = open_questions(scenario)
-    for name in extra:
-        if name not in allowed:
-            hint = suggest(name, allowed) if allowed else "there is none to add"
-            raise InputError(f"is not a parameter that another policy lacks; {hint}", name)
-    known = {**scenario.parameters.to_dict(), **plain(extra)}
-    cases, left_out, problems = [], {}, list[Problem]()
-    own = model_of(scenario)
-    for model in dict.fromkeys([own, *MODELS.values()]):
-        if reason := _obstacle(scenario, model, known):
-            left_out[GUIDES[model.name].title] = reason
-            continue
+@dataclass(frozen=True)
+class Alternatives:
+    """A scenario, and values for parameters that only other policies take."""
+
+    scenario: Scenario
+    extra: Mapping[str, Any]
+
+    def cases(self) -> tuple[list[Scenario], dict[str, str]]:
+        """The asset as a scenario of each model that applies; and why each other one does not."""
+        allowed = open_questions(self.scenario)
+        for name in self.extra:
+            if name not in allowed:
+                hint = suggest(name, allowed) if allowed else "there is none to add"
+                raise InputError(f"is not a parameter that another policy lacks; {hint}", name)
+        cases, left_out, problems = [], {}, list[Problem]()
+        for model in dict.fromkeys([model_of(self.scenario), *MODELS.values()]):
+            if reason := self.obstacle(model):
+                left_out[GUIDES[model.name].title] = reason
+                continue
+            try:
+                cases.append(self.case(model))
+            except InputError as error:
+                problems += error.problems
+        if problems:
+            raise InputError.of(dict.fromkeys(problems))
+        return cases, left_out
+
+    def case(self, model: Model[Any, Any]) -> Scenario:
+        """The asset under a model that applies, with every limit that the model can search."""
+        case = self._stated(model)
+        return replace(case, parameters=case.parameters.operable()[0])
+
+    def _stated(self, model: Model[Any, Any]) -> Scenario:
+        known, scenario = self._known(model), self.scenario
         values = {name: known[name] for name in model.parameters.model_fields if name in known}
-        data = {**scenario.to_dict(), "model": model.name, "parameters": values}
-        try:
-            case = load({**data, "policy": None, "bounds": {}})
-        except InputError as error:
-            problems += error.problems
-            continue
-        shared = model.policy.decisions(case.parameters)
-        cases.append(
-            replace(case, bounds={k: v for k, v in scenario.bounds.items() if k in shared})
+        targets = scenario.targets.to_dict()
+        if not model.policy.gap_limit and 0 < (gap := longest_gap(scenario)) < math.inf:
+            targets["max_gap"] = gap
+        case = load(
+            {
+                "model": model.name,
+                "name": scenario.name,
+                "time_unit": scenario.time_unit,
+                "currency": scenario.currency,
+                "parameters": values,
+                "targets": {k: v for k, v in targets.items() if k in model.policy.targets},
+            }
         )
-    if problems:
-        raise InputError.of(dict.fromkeys(problems))
-    return cases, left_out
+        shared = model.policy.decisions(case.parameters)
+        bounds = {name: ends for name, ends in scenario.bounds.items() if name in shared}
+        return replace(case, bounds=bounds)
 
+    def obstacle(self, model: Model[Any, Any]) -> str:
+        """Why a model does not apply; empty if it does."""
+        own, fields = model_of(self.scenario), model.parameters.model_fields
+        theirs, ours = model.parameters.subject, own.parameters.subject
+        if theirs != ours:
+            return f"It is for {theirs}; this scenario is about {ours}."
+        known = self._known(model)
+        ignored = [
+            other.parameters.about(name).label
+            for other in peers(self.scenario)
+            for name, acts_on in other.parameters.effects.items()
+            if known.get(name) and acts_on in fields and name not in fields
+        ]
+        if ignored:
+            return f"Its cost would mislead, because it leaves out: {_listed(ignored)}."
+        if missing := [name for name in fields if fields[name].is_required() and name not in known]:
+            labels = [model.parameters.about(name).label for name in missing]
+            return f"It needs figures that were not given: {_listed(labels)}."
+        ages = limits_of(self.scenario).range(AGE_LIMIT)
+        if ages[1] < math.inf and AGE_LIMIT not in model.policy.model_fields:
+            return "It never replaces at a set age, and your limits require that."
+        return ""
 
-def _obstacle(scenario: Scenario, model: Model[Any, Any], known: Mapping[str, Any]) -> str:
-    own, fields = model_of(scenario), model.parameters.model_fields
-    theirs, ours = model.parameters.subject, own.parameters.subject
-    if theirs != ours:
-        return f"It is for {theirs}; this scenario is about {ours}."
-    ignored = [
-        other.parameters.about(name).label
-        for other in peers(scenario)
-        for name, acts_on in other.parameters.effects.items()
-        if known.get(name) and acts_on in fields and name not in fields
-    ]
-    if ignored:
-        return f"It would look too cheap, because it leaves out: {_listed(ignored)}."
-    if missing := [name for name in fields if fields[name].is_required() and name not in known]:
-        labels = [model.parameters.about(name).label for name in missing]
-        return f"It needs figures that were not given: {_listed(labels)}."
-    if _age_limit(scenario) < math.inf and AGE_LIMIT not in model.policy.model_fields:
-        return "It never replaces at a set age, and your limits require that."
-    return ""
+    def notes(self, cases: list[Scenario]) -> list[str]:
+        """What was assumed in order to put these cases on like terms."""
+        scenario, units, given = self.scenario, units_of(self.scenario), self._given()
+        stated = [self._stated(model_of(case)) for case in cases]
+        notes = [note for case in stated for note in case.parameters.operable()[1]]
+        if len(cases) == 1:
+            return notes
+        if (gap := longest_gap(scenario)) < limits_of(scenario).max_gap:
+            every = units.duration(gap)
+            notes.append(
+                f"Your limit is read as an inspection or a replacement at least every {every}."
+            )
+        trips = [getattr(case.parameters, TRIP, 0) for case in cases]
+        if TRIP not in given and max(trips):
+            notes.append(
+                f"A crew that is sent only to replace pays {units.money(max(trips))} for the trip: "
+                "the cost of an inspection, less that of one on a nearby visit."
+            )
+        return notes
+
+    def breach(self, case: Scenario, result: Evaluation[Any]) -> str:
+        """Why a result for one of the cases cannot be recommended; empty if it can."""
+        given = self._given()
+        waits = given.get(_MISSED) and given.get("default_rule") != "each"
+        visits = result.policy.extents(case.parameters).get("window_start")
+        if waits and visits and model_of(case).any_shape:
+            return "tries again after a missed visit, where your crews wait until one is sent"
+        return breach(self.scenario, case, result)
+
+    def _given(self) -> dict[str, Any]:
+        return {**self.scenario.parameters.to_dict(), **plain(self.extra)}
+
+    def _known(self, model: Model[Any, Any]) -> dict[str, Any]:
+        """The values on offer to a model. A faulty extra is passed on, for its model to refuse."""
+        own, known = model_of(self.scenario), self._given()
+        if model is own:
+            return known
+        fields = own.parameters.model_fields
+        rate, on_visit = (known.get(name) for name in _VISITS)
+        if _VISITS[0] in fields and not fields[_VISITS[0]].is_required() and not rate:
+            return {name: value for name, value in known.items() if name not in _VISITS}
+        if _VISITS[0] in fields and TRIP not in fields and rate:
+            known.setdefault(TRIP, max(known["cost_inspection"] - on_visit, 0))
+        if "teams" in fields:
+            flawless = [team for team in known["teams"] if not any(map(team.get, _FLAWS))]
+            if flawless:
+                known.setdefault("cost_inspection", min(t["cost_inspection"] for t in flawless))
+        if model.any_shape:
+            missed = known.pop(_MISSED, 0)
+            if rate is None or on_visit is None:
+                return {name: value for name, value in known.items() if name not in _VISITS}
+            if isinstance(rate, int | float) and isinstance(missed, int | float) and missed <= 1:
+                known[_VISITS[0]] = rate * (1 - missed)
+        return known
 
 
 def _listed(labels: list[str]) -> str:
     return "; ".join(label[0].lower() + label[1:] for label in dict.fromkeys(labels))
-
-
-def _age_limit(scenario: Scenario) -> float:
-    return limits_of(scenario).range(AGE_LIMIT)[1]
-
-
-@dataclass(frozen=True)
-class Requirements:
-    """What a scenario's bounds and targets demand of a policy of any kind."""
-
-    scenario: Scenario
-
-    @property
-    def gap(self) -> float:
-        """The longest time allowed with neither an inspection nor a replacement."""
-        return limits_of(self.scenario).range(model_of(self.scenario).policy.gap_limit or "")[1]
-
-    def searches(self, case: Scenario) -> list[Scenario]:
-        """The case with each set of bounds under which its model could keep to the gap."""
-        model = model_of(case)
-        if self.gap == math.inf or model.policy.gap_limit:
-            return [case]
-        return [
-            replace(case, bounds={**case.bounds, **b}) for b in model.policy.gap_bounds(self.gap)
-        ]
-
-    def breach(self, case: Scenario, result: Evaluation[Any]) -> str:
-        """Which limit a policy breaks, in words; empty if none."""
-        model, units, limits = model_of(case), units_of(case), limits_of(self.scenario)
-        if result.mtbof * _SLACK < limits.min_mtbof:
-            return f"fails more often than once in {units.duration(limits.min_mtbof)}"
-        if result.policy.longest_gap() > self.gap * _SLACK:
-            return f"can go longer than {units.duration(self.gap)} without an inspection"
-        decisions = model.policy.decisions(case.parameters)
-        for name, value in result.policy.summary(case.parameters).items():
-            low, high = limits.range(name)
-            if not low - 1e-6 * abs(min(low, 1e300)) <= value <= high + 1e-6 * abs(high):
-                return f"is outside your limits on “{decisions[name].label}”"
-        return ""

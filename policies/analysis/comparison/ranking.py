@@ -1,18 +1,24 @@
 """One asset under every policy that applies to it, each optimised, beside today's."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from policies.analysis.comparison.alternatives import Requirements, alternatives
+from policies.analysis.comparison.alternatives import Alternatives
 from policies.analysis.rows import saving
 from policies.analysis.wording import TODAY, advice
 from policies.core.errors import InputError
+from policies.core.limits import Limits
 from policies.core.progress import Progress, silent, tracked
 from policies.core.results import Evaluation, Result
-from policies.scenario import Scenario, Source, guide_of, load, model_of, units_of
-from policies.scenario.engine import comparators, evaluate, optimize
+from policies.scenario import Scenario, Source, guide_of, limits_of, load, model_of, units_of
+from policies.scenario.engine import evaluate, solve
+
+WORTHWHILE = 0.01
+"""A fixed shape is easier to run, so a plan of any shape must save more than this share."""
+
+Found = tuple[Scenario, Evaluation[Any]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,20 +51,22 @@ class Comparison(Result):
     """The options for one asset, on like terms."""
 
     recommended: Option
-    """The cheapest that keeps to the bounds and targets."""
+    """The cheapest within the limits. `best_possible` counts only if it saves more than 1%."""
     today: Option | None
+    best_possible: Option | None
+    """The best plan of any shape, where the asset can be described to that model."""
     options: tuple[Option, ...]
     """Cheapest first, with those that break a limit last. Today's policy is among them."""
     left_out: Mapping[str, str]
     """Why each other policy does not apply, by its title."""
     units_per_year: float | None
     notes: tuple[str, ...]
-    _scenario: Scenario = field(repr=False, compare=False)
+    _terms: Alternatives = field(repr=False, compare=False)
 
     @property
     def scenario(self) -> Scenario:
         """The scenario that was compared."""
-        return self._scenario
+        return self._terms.scenario
 
 
 def compare(
@@ -81,73 +89,76 @@ def compare(
     ('Opportunistic inspection', 1.363)
     """
     scenario = load(scenario)
-    year, rules = units_of(scenario).year(units_per_year), Requirements(scenario)
-    cases, left_out = alternatives(scenario, extra or {})
-    notes: list[str] = []
-    if rules.gap < math.inf and len(cases) > 1:
-        gap = units_of(scenario).duration(rules.gap)
-        notes.append(f"Your limit is read as an inspection or a replacement at least every {gap}.")
-    for index, case in enumerate(cases):
-        parameters, changes = case.parameters.operable()
-        cases[index] = replace(case, parameters=parameters)
-        notes += changes
+    year, terms = units_of(scenario).year(units_per_year), Alternatives(scenario, extra or {})
+    cases, left_out = terms.cases()
 
-    found: dict[str, tuple[Scenario, Evaluation[Any]]] = {}
+    found: dict[str, Found] = {}
     if scenario.policy is not None:
         case = next(c for c in cases if model_of(c).policy is type(scenario.policy))
         found[TODAY] = case, evaluate(replace(case, policy=scenario.policy))
-    simpler: dict[str, tuple[Scenario, Evaluation[Any]]] = {}
-    failures = []
+    simpler: dict[str, Found] = {}
+    failures, free_form = [], None
     for case in tracked(cases, progress):
+        title, any_shape = guide_of(case).title, model_of(case).any_shape
         try:
-            found[guide_of(case).title] = case, best_within(rules, case)
+            found[title] = case, solve(case)
+            free_form = title if any_shape else free_form
         except InputError as error:
-            failures.append(error)
-            left_out[guide_of(case).title] = f"It has no optimum: {error.problems[0].message}."
-        for name, other in comparators(case).items():
-            simpler.setdefault(name, (case, other))
+            # The plan of any shape comes nearest to limits that cannot be met.
+            failures.insert(0 if any_shape else len(failures), error)
+            left_out[title] = f"It has no optimum: {error.problems[0].message}."
+        if not any_shape or len(cases) == 1:
+            simpler |= {name: (case, other) for name, other in _simpler(case, simpler).items()}
     if len(failures) == len(cases):
         raise failures[0]
 
     against = found[TODAY][1].cost_rate if TODAY in found else None
-    # At equal cost, no change comes first, and then the simpler policy.
+    # At equal cost, no change comes first, then the simpler policy, and last that of any shape.
     names = dict.fromkeys([*[TODAY] * (TODAY in found), *reversed(simpler), *found])
     options = _ranked(
-        [_option(name, *(found | simpler)[name], rules, year, against) for name in names]
+        [
+            _option(name, *(found | simpler)[name], terms, year, against)
+            for name in sorted(names, key=lambda name: name == free_form)
+        ]
     )
     if options[0].breach:
         raise failures[0] if failures else InputError("no policy meets these limits", "bounds")
+    named = {option.name: option for option in options}
     return Comparison(
-        recommended=options[0],
-        today=next((option for option in options if option.name == TODAY), None),
+        recommended=_recommended(options, free_form),
+        today=named.get(TODAY),
+        best_possible=named.get(free_form or ""),
         options=tuple(options),
         left_out=left_out,
         units_per_year=year,
-        notes=tuple(notes),
-        _scenario=scenario,
+        notes=tuple(terms.notes(cases)),
+        _terms=terms,
     )
 
 
-def best_within(rules: Requirements, case: Scenario) -> Evaluation[Any]:
-    """The cheapest policy of a case's model that keeps to the rules, or failing that, of any."""
-    results, failure = [], None
-    for search in rules.searches(case):
-        try:
-            results.append(optimize(search))
-        except InputError as error:
-            failure = failure or error
-        if len(results) == 1 and not failure and not rules.breach(case, results[0]):
-            break  # The first search is the widest.
-    if failure and not results:
-        raise failure
-    return min(results, key=lambda result: (bool(rules.breach(case, result)), result.cost_rate))
+def _simpler(case: Scenario, known: Container[str]) -> dict[str, Evaluation[Any]]:
+    """A model's further simple policies: the best within the limits, or else the best of all."""
+    model, limits = model_of(case), limits_of(case)
+    found = model.comparators(case.parameters, Limits())
+    if limits.names and any(name not in known for name in found):
+        with suppress(InputError):
+            found |= model.comparators(case.parameters, limits)
+    return {name: result for name, result in found.items() if name not in known}
+
+
+def _recommended(ranked: list[Option], free_form: str | None) -> Option:
+    """The cheapest option, unless it has a free form and a fixed shape is nearly as cheap."""
+    first, *others = (option for option in ranked if not option.breach)
+    if first.name == free_form and others:
+        return first if saving(first.cost_rate, others[0].cost_rate) > WORTHWHILE else others[0]
+    return first
 
 
 def _option(
     name: str,
     case: Scenario,
     result: Evaluation[Any],
-    rules: Requirements,
+    terms: Alternatives,
     year: float | None,
     against: float | None,
 ) -> Option:
@@ -162,7 +173,7 @@ def _option(
         cost_per_year=year and year * result.cost_rate,
         inspections_per_year=year and year * result.inspection_rate,
         saving=None if against is None else saving(result.cost_rate, against),
-        breach=rules.breach(case, result),
+        breach=terms.breach(case, result),
         _scenario=replace(case, policy=result.policy),
     )
 

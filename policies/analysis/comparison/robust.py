@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from policies.analysis.comparison.alternatives import Requirements
-from policies.analysis.comparison.ranking import best_within
+from policies.analysis.comparison.requirements import breach
 from policies.core.errors import InputError
 from policies.core.progress import Progress, part, tracked
 from policies.core.results import Evaluation
 from policies.scenario import Scenario, model_of
-from policies.scenario.engine import rough_cost_rate
+from policies.scenario.engine import rough_cost_rate, solve
 
 _SEEN = 24
 _STARTS = (0.5, 0.7)
@@ -21,7 +20,7 @@ _STEPS = (1.25, 1.12, 1.06, 1.03)
 
 
 def robust_policy(
-    scenario: Scenario, worlds: Sequence[Scenario], rules: Requirements, progress: Progress
+    scenario: Scenario, worlds: Sequence[Scenario], rules: Scenario, progress: Progress
 ) -> Evaluation[Any]:
     """The scenario's policy after a compass search on its mean cost, within the rules.
 
@@ -37,9 +36,9 @@ def robust_policy(
     # Whole plans are redrawn only by the optimiser, so it supplies some starts of its own.
     for share in tracked(_STARTS, part(progress, 0, 2)):
         with suppress(InputError):
-            start = best_within(rules, few[int(share * _SEEN)]).policy
+            start = solve(few[int(share * _SEEN)], best.policy).policy
             trial = model.evaluate(parameters, start)
-            if not rules.breach(scenario, trial) and mean_cost(start) < mean_cost(best.policy):
+            if not breach(rules, scenario, trial) and mean_cost(start) < mean_cost(best.policy):
                 best = trial
 
     lowest, decisions = mean_cost(best.policy), model.policy.decisions(parameters)
@@ -54,7 +53,7 @@ def robust_policy(
                 moved = math.ceil(moved) if factor > 1 else math.floor(moved)
             try:
                 trial = model.evaluate(parameters, best.policy.moved(parameters, {name: moved}))
-                if rules.breach(scenario, trial) or (cost := mean_cost(trial.policy)) >= lowest:
+                if breach(rules, scenario, trial) or (cost := mean_cost(trial.policy)) >= lowest:
                     break
             except InputError:
                 break

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from policies.analysis.comparison.alternatives import Requirements
 from policies.analysis.comparison.ranking import Comparison, Option
 from policies.analysis.comparison.robust import robust_policy
 from policies.analysis.sensitivity.sweeps import numeric_parameters
@@ -122,7 +121,7 @@ def uncertainty(
         key=lambda pair: (bool(pair[1].breach), float(f"{pair[1].expected_cost_rate:.5g}")),
     )
     if not sampled:
-        rules, own = Requirements(comparison.scenario), drawn[leader.model]
+        rules, own = comparison.scenario, drawn[leader.model]
         ranked = [own[draw] for draw in np.argsort(table[comparison.options.index(leader)])]
         moved = robust_policy(leader.scenario, ranked, rules, part(progress, 1, 2))
         costs = floats([_cost(case, moved.policy) for case in own])
@@ -132,7 +131,7 @@ def uncertainty(
             prospects.append(prospect := _risk(option, costs, today))
     progress(1.0)
     return Uncertainty(
-        recommended=prospects[0],
+        recommended=prospects[comparison.options.index(best)],
         lowest_expected_cost=prospect,
         prospects=tuple(sorted(prospects, key=lambda p: (bool(p.breach), p.expected_cost_rate))),
         draws=draws,

@@ -12,5 +12,6 @@ MODEL = Model(
     optimize=search.optimize,
     simulate=simulate.simulate,
     comparators=simpler.comparators,
+    any_shape=True,
     best_step=in_service.best_step,
 )

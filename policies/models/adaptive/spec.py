@@ -138,6 +138,7 @@ class Plan(Policy):
     """
 
     targets: ClassVar[tuple[str, ...]] = ("min_mtbof", "max_gap", "round_to")
+    gap_limit = "inspect_by"
 
     inspect_at: Annotated[
         tuple[Positive, ...],
@@ -232,6 +233,15 @@ class Plan(Policy):
         inspects = self.inspect_at or any(min(r.waits[::2]) < INF for r in self.rules)
         gap = {"inspect_by": self.longest_gap()} if inspects else {}
         return {**gap, "replace_at": self.replace_at}
+
+    def extents(self, parameters: Any) -> dict[str, list[float]]:
+        waits = [rule.inspect_after for rule in self.rules if rule.inspect_after < INF]
+        starts = [rule.use_visits_after for rule in self.rules if rule.use_visits_after < INF]
+        return super().extents(parameters) | {
+            "inspections": [INF if waits or starts else len(self.inspect_at)],
+            "interval": [*np.diff(self.inspect_at, prepend=0).tolist(), *waits],
+            "window_start": starts,
+        }
 
     def moved(self, parameters: Any, changes: Mapping[str, float]) -> Self:
         """A change of `inspect_by` stretches all the crew's gaps alike, or caps endless ones."""

@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from policies.analysis.budget import MAX_ASSETS, MAX_YEARS, budget
-from policies.analysis.comparison.alternatives import open_questions
+from policies.analysis.comparison.alternatives import TRIP, open_questions
 from policies.analysis.comparison.ranking import Comparison, compare
 from policies.analysis.comparison.uncertainty import has_laws_of, numbers_in, uncertainty
 from policies.core.errors import InputError
@@ -79,7 +79,14 @@ def compare_page() -> None:
 def _extra(form: Form, scenario: Scenario) -> dict[str, Any]:
     """The answers for each policy that the visitor wants in."""
     questions, extra = open_questions(scenario), {}
-    if not questions:
+    if trip := questions.pop(TRIP, None):
+        help = trip.parameters.about(TRIP).help + " Left empty, it is the cost of an inspection, "
+        help += "less that of one on a nearby visit."
+        label = form.units.label(trip.parameters.about(TRIP))
+        if (cost := form.amount(TRIP, label, help, None)) is not None:
+            extra[TRIP] = cost
+        form.mark(f"parameters.{TRIP}", label)
+    elif not questions:
         st.caption("No other policy describes this kind of asset.")
     for model in dict.fromkeys(questions.values()):
         if not form.switch(

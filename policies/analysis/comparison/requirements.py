@@ -1,0 +1,51 @@
+"""What a scenario's bounds and targets demand of a policy of any model."""
+
+from collections.abc import Iterator
+from math import inf, isclose
+from typing import Any
+
+from policies.core.results import Evaluation
+from policies.core.schema import Struct
+from policies.core.units import percent
+from policies.scenario import Scenario, limits_of, model_of, units_of
+
+AGE_LIMIT = "replace_at"
+_SLACK = 1e-6
+
+
+def longest_gap(scenario: Scenario) -> float:
+    """The longest time allowed with neither an inspection nor a replacement."""
+    limits = limits_of(scenario)
+    return min(limits.max_gap, limits.range(model_of(scenario).policy.gap_limit or "")[1])
+
+
+def breach(scenario: Scenario, case: Scenario, result: Evaluation[Any]) -> str:
+    """Which of a scenario's limits a result for one of its cases breaks, in words; or empty."""
+    units, limits, policy = units_of(scenario), limits_of(scenario), result.policy
+    if result.mtbof * (1 + _SLACK) < limits.min_mtbof:
+        return f"fails more often than once in {units.duration(limits.min_mtbof)}"
+    if policy.longest_gap() > (gap := longest_gap(scenario)) * (1 + _SLACK):
+        return f"can go longer than {units.duration(gap)} without an inspection"
+    if result.details.get("spare_availability", 1) + _SLACK < limits.min_spare_availability:
+        return f"has its spare ready less than {percent(limits.min_spare_availability)} of the time"
+    decisions = model_of(scenario).policy.decisions(scenario.parameters)
+    for name, values in policy.extents(case.parameters).items():
+        low, high = limits.range(name)
+        low, high = low - _SLACK * abs(min(low, 1e300)), high + _SLACK * abs(high)
+        if name in scenario.bounds and not all(low <= value <= high for value in values):
+            return f"is outside your limits on “{decisions[name].label}”"
+    if step := limits.round_to:
+        steps = [time / step for time in _times(policy) if time < inf]
+        if not all(isclose(count, round(count), abs_tol=_SLACK) for count in steps):
+            return f"is not in whole steps of {units.duration(step)}"
+    return ""
+
+
+def _times(struct: Struct) -> Iterator[float]:
+    """Every time that a policy states."""
+    for name, value in struct:
+        for item in value if isinstance(value, tuple) else [value]:
+            if isinstance(item, Struct):
+                yield from _times(item)
+            elif item is not None and struct.about(name).unit == "time":
+                yield item
