@@ -14,13 +14,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from policies.core.errors import InputError
-from policies.core.laws import TIE, Array, Exponential, Fixed, Law, floats, time_since
+from policies.core.laws import Array, Exponential, Fixed, Law, floats, time_since
 from policies.core.quadrature import DECAY_KNOTS, discounted_survival, panels
 
 _CHUNK = 3000
 """Stretches integrated at once, which bounds the memory."""
-_MAX_EXPLICIT = 200_000
 
 
 class Stretch(NamedTuple):
@@ -149,65 +147,6 @@ class Component:
     def _knots(self) -> Array:
         shocks = DECAY_KNOTS / self.shock_rate if self.shock_rate else np.empty(0)
         return np.concatenate([self.defect.knots, shocks])
-
-
-def age_limit(component: Component, start: Array, limit: Array) -> Totals:
-    """The end of a cycle: from a last perfect inspection at `start`, or from new, to age `limit`.
-
-    `time_good` is that of the whole cycle, which a perfect inspection never cuts short.
-    """
-    last = component.stretch(start, limit, limit)
-    aged = (component.good(limit) + last.working) * (limit < math.inf)
-    none = np.zeros_like(limit)
-    return Totals(component.time_good(limit), *last[2:], none, none, aged, last.failed, aged)
-
-
-def periodic(
-    component: Component, count: Array, interval: Array, limit: Array, explicit: int = 1000
-) -> Totals:
-    """`count` perfect inspections (or infinitely many), `interval` apart, then an age limit.
-
-    Past the first `explicit`, the sum over inspections is replaced by an integral, with a relative
-    error below 1 / explicit². So any count costs about the same to evaluate.
-    """
-    if not count.any():
-        return age_limit(component, np.zeros_like(limit), limit)
-    shared = count * interval >= limit * (1 - TIE)
-    count = np.minimum(count, np.ceil(component.last_onset / interval))
-    totals = floats(age_limit(component, np.minimum(count * interval, limit), limit))
-    totals[-1, shared] = 0
-    if isinstance(component.defect, Fixed):  # Its step is too sharp for the integral.
-        explicit = _MAX_EXPLICIT
-        if count.max() > explicit:
-            raise InputError(
-                f"with a fixed time to a defect, at most {explicit:,} inspections may precede it",
-                "policy.interval",
-            )
-
-    gaps, group = np.unique(interval, return_inverse=True)
-    taken = np.minimum(count, explicit).astype(np.intp)
-    sizes = np.zeros(len(gaps), dtype=np.intp)
-    np.maximum.at(sizes, group, taken)
-    owner, position = np.nonzero(np.arange(sizes.max()) < sizes[:, None])
-    table = np.zeros((len(totals), len(gaps), sizes.max() + 1))
-    table[:, owner, position + 1] = _inspected(component, position * gaps[owner], gaps[owner])
-    totals += table.cumsum(axis=2)[:, group, taken]
-
-    if (long := count > explicit).any():
-        (ends, gaps), back = np.unique([count[long], interval[long]], axis=1, return_inverse=True)
-        nodes = panels((explicit - 0.5) * gaps, (ends - 0.5) * gaps, component.defect.knots)
-        each = np.broadcast_to(nodes.each(gaps), nodes.x.shape).ravel()
-        rows = _inspected(component, nodes.x.ravel(), each).reshape(len(totals), *nodes.x.shape)
-        totals[:, long] += (floats([nodes.total(row) for row in rows]) / gaps)[:, back.ravel()]
-    return Totals(*totals)
-
-
-def _inspected(component: Component, start: Array, gap: Array) -> Array:
-    """The rows of `Totals` for single intervals that each end in a perfect inspection."""
-    end = start + gap
-    part = component.stretch(start, end, end)
-    none, visits = np.zeros_like(start), component.good(end) + part.working
-    return floats([none, *part[2:], visits, part.working, none, part.failed, none])
 
 
 class Passage:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import policies
 from policies.core.laws import LAWS, floats
 from policies.models.hybrid.cost import cycle_costs
-from policies.models.schedule import periodic
+from policies.models.hybrid.sums import periodic
 from tests.support import (
     assert_simulation_agrees,
     build,

@@ -6,19 +6,21 @@ spent defective costs c_DN per unit after wear, and c_DC after a shock. Replacem
 also costs a trip, c_T, unless it shares the last inspection's (KΔ = T).
 
 A defect begins with density g(x) = (f(x) + μ·R_X(x))·exp(−μx), and inspection i finds one with
-probability ∫ g(x)·R_H(iΔ − x) dx over ((i − 1)Δ, iΔ]. `models/schedule.py` takes these integrals.
+probability ∫ g(x)·R_H(iΔ − x) dx over ((i − 1)Δ, iΔ]. `sums.py` takes these integrals.
 The cost-rate is the expected cost of a cycle over its expected length.
 """
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from policies.core.laws import Array, floats
 from policies.core.results import Evaluation
 from policies.models.hybrid.spec import HybridParameters, Schedule
-from policies.models.schedule import Component, Totals, periodic
+from policies.models.hybrid.sums import periodic
+from policies.models.schedule import Component, Totals
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,12 @@ class CycleCosts:
     """Of an inspection, a planned replacement and a failure."""
     cost_trip: float = 0.0
     """On top of a replacement by age, unless an inspection falls at that very age."""
+
+    @cached_property
+    def unattended(self) -> float:
+        """The cost-rate of run to failure."""
+        totals = periodic(self.component, floats([0]), floats([1]), floats([math.inf]))
+        return float(self.rates(totals)[0][0])
 
     def costs(self, totals: Totals) -> dict[str, Array]:
         """Expected cost of a cycle, by cause."""

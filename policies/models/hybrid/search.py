@@ -1,14 +1,17 @@
 """The search for the best {K, Δ, T}.
 
-Age replacement (K = 0) and inspection alone (K = ∞) are searches along a line. For the rest, a
-scan over a ladder of counts finds the valleys; from each, K moves in doubling and halving steps
-while SLSQP tunes Δ and T. No count is too large to try.
+For one Δ, the costs of every K and T are running sums over the same integrals (`sums.py`), so
+thousands of plans cost little more than one. The search costs a grid of plans that spans all that
+the limits allow, keeps the best of each kind, and costs a finer grid around those, again and again.
+On a calendar it ends when the grid is the calendar itself. Otherwise SLSQP settles the last digits
+of Δ and T, for the best count and those beside it. No count is too large to try.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,71 +20,69 @@ from policies.core.errors import InputError
 from policies.core.laws import Array, Fixed, floats
 from policies.core.limits import NEGLIGIBLE, Limits, small_saving
 from policies.core.results import Evaluation, Optimum, as_optimum
-from policies.core.search import merit, neighbours, polish, snap, valleys, zoom
-from policies.models.base import (
-    AGE_REPLACEMENT,
-    PERIODIC,
-    RUN_TO_FAILURE,
-    with_an_optimum,
-)
+from policies.core.search import merit, polish
+from policies.models.base import AGE_REPLACEMENT, PERIODIC, RUN_TO_FAILURE, with_an_optimum
 from policies.models.hybrid.cost import CycleCosts, cycle_costs
+from policies.models.hybrid.grids import FIRST_STEP, SHORTEST, Grids, ages_of, leaders
+from policies.models.hybrid.region import Region
 from policies.models.hybrid.spec import HybridParameters, Schedule
-from policies.models.schedule import Totals, age_limit, periodic
+from policies.models.hybrid.sums import periodic
 
 INF = math.inf
-_SHORTEST = 1e-9
-"""No interval or age is sought below this share of the mean life."""
-_HAZARDS = floats([0.01, 0.1, 0.4, 1, 2.5])
-
-
 NOTHING = Schedule(inspections=0, replace_at=INF)
+_SUMMED = 400
+"""Inspections that a search sums one by one."""
 
 
 def optimize(
     parameters: HybridParameters, limits: Limits, near: Schedule | None = None
 ) -> Optimum[Schedule]:
-    """The cheapest {K, Δ, T} within the limits."""
+    """The cheapest {K, Δ, T} within the limits.
+
+    With `near`, the search stops before the last digits. It still spans every plan, so a poor guess
+    does no harm.
+    """
     accounts = cycle_costs(parameters)
-    best = Search(accounts, limits).best()
+    best = Search(accounts, limits, quick=near is not None).best()
     hopeless = parameters.cost_failure <= parameters.cost_preventive
     return as_optimum(
         best,
-        method="scan over K, Δ and T, then a descent in each valley",
+        method="running sums over K and T for each Δ, on ever finer grids",
         proven=hopeless and best.policy == NOTHING and not any(accounts.running_costs),
-        binding=limits.binding(best.policy.to_dict(), best.mtbof),
-        notes=small_saving(best.cost_rate, accounts.evaluate(NOTHING).cost_rate),
+        binding=limits.binding(best.policy.to_dict(), best.mtbof, best.policy.longest_gap()),
+        notes=small_saving(best.cost_rate, accounts.unattended),
     )
 
 
 def comparators(parameters: HybridParameters, limits: Limits) -> dict[str, Evaluation[Schedule]]:
-    """Inspection alone, age replacement and run to failure."""
+    """Inspection alone, age replacement and run to failure, each within the limits."""
     accounts = cycle_costs(parameters)
+
+    def best(**ranges: tuple[float, float]) -> Callable[[], Evaluation[Schedule]]:
+        return lambda: Search(accounts, limits.narrowed(**ranges)).best()
+
     searches = {
-        PERIODIC: Search(accounts, Limits({"inspections": (INF, INF)})).best,
-        AGE_REPLACEMENT: Search(accounts, Limits({"inspections": (0, 0)})).best,
-        RUN_TO_FAILURE: lambda: accounts.evaluate(NOTHING),
+        PERIODIC: best(inspections=(INF, INF)),
+        AGE_REPLACEMENT: best(inspections=(0, 0)),
+        RUN_TO_FAILURE: best(inspections=(0, 0), replace_at=(INF, INF)),
     }
-    if parameters.delay.average == 0:
+    if parameters.delay.average == 0 and limits.max_gap == INF:
         del searches[PERIODIC]
     return with_an_optimum(searches)
 
 
 class Plan(NamedTuple):
-    """A policy under consideration, with its `search.merit`."""
+    """A policy under consideration, with its `search.merit`. `tail` is T − KΔ."""
 
     merit: float
     inspections: float
     interval: float
-    replace_at: float
+    tail: float
 
     @property
-    def policy(self) -> Schedule:
-        """The policy itself."""
-        count = self.inspections if self.inspections == INF else int(self.inspections)
-        interval = float(self.interval) if count else None
-        return Schedule.model_construct(
-            inspections=count, interval=interval, replace_at=float(self.replace_at)
-        )
+    def complexity(self) -> tuple[bool, float, bool]:
+        """Run to failure is simplest, then age replacement, inspection alone, and the rest."""
+        return 0 < self.inspections < INF, self.inspections, self.tail < INF
 
 
 @dataclass(frozen=True)
@@ -92,50 +93,75 @@ class Search:
     limits: Limits
     surcharge: Callable[[Array, Array], Array] | None = None
     """A further cost-rate that depends on the MTBOF and on T: that of a spare."""
+    quick: bool = False
+    """Stop at the grids, which come well within 0.1% of the least cost."""
 
     def best(self) -> Evaluation[Schedule]:
         """The cheapest allowed policy."""
-        chosen = self.limits.choose(self.accounts.evaluate(p.policy) for p in self.candidates())
+        plans = self.candidates()
+        close = [plan for plan in plans if plan.merit <= min(plans).merit * (1 + 1e-4)]
+        chosen = self.limits.choose(self.accounts.evaluate(self.policy(plan)) for plan in close)
         self.refuse_endless(chosen.policy, chosen.cost_rate)
         return chosen
 
     def candidates(self) -> list[Plan]:
-        """The best policy of each kind that the bounds allow, simplest first."""
-        low, high = self._counts
-        t_low, t_high = self.limits.range("replace_at")
-        plans = []
-        if low == 0 and t_high == INF:
-            plans.append(Plan(float(self._merits(0, 1, INF)[0]), 0, 1, INF))
-        if low == 0 and t_low < INF and t_high > 0:
-            plans += self._age_replacement(t_low, t_high)
-        d_low, d_high = self.limits.range("interval")
-        no_warning = self.accounts.component.delay.average == 0
-        if high == 0 or d_high == 0 or d_low == INF or (no_warning and low == 0):
-            return plans
-        if high == t_high == INF:
-            gaps, values = self._line(
-                lambda d: self._merits(INF, d, INF), d_low, d_high, self._steps
+        """The best plan of each kind that is near the best of all, simplest first."""
+        grids, target, step = self.grids, self.limits.min_mtbof, FIRST_STEP
+        plans, cost, mtbof = self._first_look()
+        while True:
+            kept = leaders(plans, cost, mtbof, target, step)
+            plans, merits = plans[:, kept], merit(cost[kept], mtbof[kept], target)
+            if grids.fine_enough(plans, step, self.quick):
+                break
+            plans, step = grids.around(plans, step)
+            cost, mtbof = self.rates(plans, 1e-4 if step > 1e-3 else 1e-8)
+
+        kinds: dict[tuple[bool, ...], Plan] = {}
+        trips = self.accounts.cost_trip > 0
+        for plan in sorted(Plan(*row) for row in np.vstack([merits, plans]).T.tolist()):
+            kind = plan.inspections == 0, plan.inspections == INF, plan.tail == INF
+            kinds.setdefault((*kind, trips and plan.tail == 0), plan)
+        found = list(kinds.values())
+        # A grid closes in slowly on the edge of a target, so that is settled even in haste.
+        pressed = (mtbof[cost <= merits.min()] < 1.05 * target).any()
+        if not self.region.step and not grids.is_line and (pressed or not self.quick):
+            reach = found[0].merit * (1 + (0.02 if pressed else 1e-3))
+            # A schedule that hardly any component finishes is the endless one over again.
+            endless = min((plan.merit for plan in found if plan.inspections == INF), default=INF)
+            found = [
+                plan
+                for plan in found
+                if plan.inspections == INF or abs(plan.merit / endless - 1) > NEGLIGIBLE / 4
+            ]
+            found = [self.settled(plan) if plan.merit <= reach else plan for plan in found]
+        return sorted(found, key=lambda plan: plan.complexity)
+
+    def policy(self, plan: Plan) -> Schedule:
+        """The plan as a policy, with its times exactly on the calendar and within the limits."""
+        count = plan.inspections if plan.inspections == INF else int(plan.inspections)
+        interval, age = plan.interval, count * plan.interval + plan.tail
+        if step := self.region.step:
+            interval, age = (self.limits.multiple(np.round(t / step)) for t in (interval, age))
+        else:
+            age = next(
+                (end for end in self.region.ages if math.isclose(age, end, rel_tol=1e-12)), age
             )
-            for index in valleys(values, 2):
-                if values[index] <= 1.05 * values.min():
-                    plans.append(self.tune(Plan(values[index], INF, gaps[index], INF)))
-        if low < INF:
-            climbed: list[Plan] = []
-            for start in self._scan(plans):
-                climbed.append(self.climb(start, climbed))
-            plans += sorted(climbed, key=lambda plan: plan.inspections)
-        return plans
+            while count < INF and age - count * interval > self.region.gap:
+                age = math.nextafter(age, 0)
+        return Schedule.model_construct(
+            inspections=count, interval=interval if count else None, replace_at=age
+        )
 
     def refuse_endless(self, chosen: Schedule, cost_rate: float) -> None:
         """Raise if acting ever more often is ever cheaper, so that no policy is the best."""
-        a, edge = self.accounts, 3 * _SHORTEST * self.accounts.component.mean_life
-        if chosen.replace_at < edge and self.limits.range("replace_at")[0] == 0:
+        a, edge = self.accounts, 3 * SHORTEST * self.accounts.component.mean_life
+        if chosen.replace_at < edge and self.region.ages[0] == 0:
             raise InputError(
                 f"with a planned replacement that costs {a.cost_preventive:g} there is no best "
                 "age: the sooner, the better. Give it a cost, or set a lower bound on replace_at",
                 "parameters.cost_preventive",
             )
-        if self._counts[1] < INF or self.limits.range("interval")[0] > 0 or not chosen.inspections:
+        if not self._unbounded or not chosen.inspections:
             return
         # Below a fixed warning time, further free inspections only shorten the component's life.
         enough = isinstance(a.component.delay, Fixed) and not any(a.running_costs)
@@ -148,215 +174,112 @@ class Search:
             )
 
     @cached_property
-    def _counts(self) -> tuple[float, float]:
-        low, high = self.limits.range("inspections")
-        return float(np.ceil(low)), float(np.floor(high))
+    def region(self) -> Region:
+        """The allowed plans, less those that inspect for a defect that gives no warning."""
+        a, limits = self.accounts, self.limits
+        useless = a.component.delay.average == 0 and a.cost_trip <= a.cost_inspection
+        if useless and limits.max_gap == INF and limits.range("inspections")[0] == 0:
+            limits = limits.fixing(inspections=0)
+        return Region.within(limits)
 
     @cached_property
-    def _latest(self) -> float:
-        return self.accounts.component.latest()
+    def grids(self) -> Grids:
+        """Where to look."""
+        return Grids(self.accounts, self.region)
 
-    @cached_property
-    def _steps(self) -> Array:
-        """Times at which a fixed duration makes the cost jump or turn sharply."""
-        defect, delay = self.accounts.component.defect, self.accounts.component.delay
-        steps = [delay.value] if isinstance(delay, Fixed) and delay.value else []
-        if isinstance(defect, Fixed):
-            steps += [defect.value + sum(steps), defect.value]
-        return floats(steps)
+    @property
+    def _unbounded(self) -> bool:
+        return self.limits.range("inspections")[1] == INF and self.region.intervals[0] == 0
 
-    @cached_property
-    def _ages(self) -> Array:
-        """Ages at which replacing is plausible."""
-        component = self.accounts.component
-        onsets = component.onsets(_HAZARDS)
-        return np.concatenate([onsets, onsets[-2:] + component.delay.average, self._steps])
-
-    def _rates(self, *decisions: Array | float, explicit: int = 1000) -> tuple[Array, Array]:
-        count, interval, limit = floats(np.broadcast_arrays(*decisions)).reshape(3, -1)
-        totals = periodic(self.accounts.component, count, interval, limit, explicit)
-        return self._charged(totals, limit)
-
-    def _charged(self, totals: Totals, limit: Array) -> tuple[Array, Array]:
-        cost, mtbof = self.accounts.rates(totals)
-        return (cost + self.surcharge(mtbof, limit) if self.surcharge else cost), mtbof
-
-    def _merits(self, *decisions: Array | float) -> Array:
-        return merit(*self._rates(*decisions, explicit=30), self.limits.min_mtbof)
-
-    def _grid(self, merits: Callable[[Array], Array], low: float, high: float) -> Array:
-        """A geometric grid that reaches down until going lower only costs more."""
-        component = self.accounts.component
-        top = min(high, max(self._latest, 2 * low))
-        floor = min(max(low, _SHORTEST * component.mean_life), top)
-        if isinstance(component.defect, Fixed):
-            floor = min(max(floor, component.defect.value / 5000), top)
-        bottom = min(top, component.mean_life) / 50
-        while bottom > floor:
-            shorter, longer = merits(floats([bottom, 1.5 * bottom]))
-            short = bottom < (component.delay.average or INF) or shorter > 1.2 * longer
-            if longer < shorter < 1e99 and short:
-                break
-            bottom /= 5
-        bottom = max(bottom, floor)
-        steps = np.linspace(0, 1, 2 + math.ceil(3.5 * math.log(top / bottom)))
-        return snap(bottom * (top / bottom) ** steps, bottom, top)
-
-    def _line(
-        self, merits: Callable[[Array], Array], low: float, high: float, also: Array
+    def rates(
+        self, plans: Array, tolerance: float = 1e-8, summed: int = _SUMMED
     ) -> tuple[Array, Array]:
-        """A grid that includes some points of interest, and the merits along it."""
-        grid = self._grid(merits, low, high)
-        grid = np.unique(np.clip(np.concatenate([grid, also]), grid[0], grid[-1]))
-        return grid, merits(grid)
+        """The cost-rates and MTBOFs of plans, given as rows of K, Δ and T − KΔ."""
+        ages = ages_of(plans)
+        totals = periodic(self.accounts.component, plans[0], plans[1], ages, summed, tolerance)
+        cost, mtbof = self.accounts.rates(totals)
+        if self.surcharge:
+            cost = cost + self.surcharge(mtbof, ages)
+        # The margin covers the error of the sums, so that a plan found on a target does meet it.
+        return cost, mtbof * (1 - 1e-5 * (plans[0] > summed))
 
-    def _age_replacement(self, low: float, high: float) -> Iterator[Plan]:
-        def merits(ages: Array) -> Array:
-            totals = age_limit(self.accounts.component, np.zeros_like(ages), ages)
-            return merit(*self._charged(totals, ages), self.limits.min_mtbof)
+    def _first_look(self) -> tuple[Array, Array, Array]:
+        """A grid over all plans, reaching down until shorter times only cost more."""
+        shortest, free = self.grids.shortest, self.accounts.cost_inspection == 0 and self._unbounded
+        while True:
+            plans = self.grids.everywhere(shortest)
+            cost, mtbof = self.rates(plans, 0.02, 60)
+            best = merit(cost, mtbof, self.limits.min_mtbof).min()
+            edge = self.grids.on_edge(plans, shortest) & ~(free & (plans[0] > 0) & (best < 1e99))
+            if shortest <= self.grids.floor or not (cost[edge] <= best).any():
+                return plans, cost, mtbof
+            shortest = max(shortest / 6, self.grids.floor)
 
-        grid, values = self._line(merits, low, high, self._ages)
-        for index in valleys(values, 2):
-            if values[index] > 1.2 * values.min():
-                continue
-            if grid[index] in self._steps:
-                yield Plan(values[index], 0, 1, grid[index])
-            # Whole grids are cheap only while no integral is needed.
-            component = self.accounts.component
-            if self.surcharge or component.shock_rate or component.delay.average:
-                near = zoom(merits, *neighbours(grid, index), 1)
-                yield self.tune(Plan(near.merit, 0, 1, near.point[0]))
-            else:
-                found = zoom(merits, *neighbours(grid, index), 5 + bool(self.limits.min_mtbof))
-                yield Plan(found.merit, 0, 1, found.point[0])
-
-    def _scan(self, simpler: list[Plan]) -> list[Plan]:
-        """Starting points with a finite, positive count."""
-        low, high = max(self._counts[0], 1), self._counts[1]
-        t_low, t_high = self.limits.range("replace_at")
-        d_low, d_high = self.limits.range("interval")
-        d_high = min(d_high, t_high / low, max(self._latest / low, d_low))
-        if d_low > d_high:
-            return []
-        if self.accounts.cost_inspection == 0 and high == INF and d_low == 0 and len(simpler) > 1:
-            best = min(simpler)
-            if best.inspections == INF and not len(self._steps):
-                return []  # `refuse_endless` will explain.
-
-        def filled(gaps: Array) -> Array:
-            count = np.clip(np.floor(min(t_high, self._latest) / gaps), low, high)
-            return self._merits(count, gaps, np.clip((count + 1) * gaps, t_low, t_high))
-
-        gaps = self._grid(filled, d_low, d_high)
-        known = [plan.interval for plan in simpler if plan.inspections]
-        gaps = np.unique(np.clip(np.concatenate([gaps, self._steps, known]), gaps[0], gaps[-1]))
-        most = max(low, min(high, min(t_high, self._latest) / gaps[0]))
-        ladder = np.unique(np.geomspace(low, most, 2 + int(3 * math.log(most / low))).round())
-        ages = [*self._ages[:: 1 + len(self._ages) // 8], *(p.replace_at for p in simpler), t_high]
-        count, gap, age = np.meshgrid(np.minimum(ladder, high), gaps, [0.0, *set(ages)])
-        age = np.clip(np.where(age == 0, (count + 0.8) * gap, age), t_low, t_high)
-        fits = (count * gap <= age * (1 + 1e-12)) & ((count * gap <= self._latest) | (count == low))
-        rows = np.unique([count[fits], gap[fits], age[fits]], axis=1)
-        values = self._merits(*rows)
-
-        # Few early inspections and inspections throughout are separate valleys.
-        starts = []
-        throughout = (rows[0] + 2) * rows[1] > np.minimum(rows[2], self._latest / 2)
-        for kind in (throughout, ~throughout, ~throughout & (rows[0] <= 3)):
-            if kind.any():
-                index = np.flatnonzero(kind)[np.argmin(values[kind])]
-                starts.append(Plan(values[index], *rows[:, index]))
-        return [plan for plan in sorted(set(starts)) if plan.merit <= 1.03 * values.min()]
-
-    def climb(self, start: Plan, known: Sequence[Plan] = ()) -> Plan:
-        """The best plan that changing the count step by step leads to, or a `known` one met."""
-        best = self.tune(start)
+    def settled(self, start: Plan) -> Plan:
+        """The best Δ and T near a plan, for its count and for those beside it while they gain."""
+        best = self._tuned(start)
         if not 0 < best.inspections < INF:
             return best
-        low, high = max(self._counts[0], 1), self._counts[1]
-        tried = {best.inspections}
-        step, direction = max(1.0, best.inspections // 6), 1
-        while step >= 1:
-            for plan in known:
-                if abs(plan.inspections - best.inspections) <= 1 and plan.merit <= best.merit * (
-                    1 + 1e-9
-                ):
-                    return plan
-            for sign in (direction, -direction):
-                count = min(max(best.inspections + sign * step, low), high)
+        fewest, most = max(self.region.counts[0], 1), self.region.counts[1]
+        tried, jump = {best.inspections}, 1.0 + best.inspections // 60
+        while jump:
+            for count in np.clip(best.inspections + floats([-jump, jump]), fewest, most).tolist():
                 if count in tried:
                     continue
                 tried.add(count)
-                rival = self.tune(self._recounted(best, count))
+                rival = self._tuned(self._recounted(best, count))
                 if rival.merit < best.merit * (1 - NEGLIGIBLE / 20):
-                    best, direction, step = rival, sign, 2 * step if len(tried) > 4 else step
+                    best, jump = rival, jump * (1 + (len(tried) > 3))
                     break
             else:
-                step //= 2
-        if best.replace_at < self.limits.range("replace_at")[1] == INF:
-            endless = self.tune(best._replace(replace_at=INF))
-            return endless if endless.merit <= best.merit * (1 + NEGLIGIBLE) else best
+                jump //= 2
         return best
 
     def _recounted(self, plan: Plan, count: float) -> Plan:
-        """The better guess for another count: the same interval, or the same span."""
-        shift = (count - plan.inspections) * plan.interval
-        t_low, t_high = self.limits.range("replace_at")
-        longer = plan._replace(replace_at=min(max(plan.replace_at + shift, t_low), t_high))
-        denser = plan._replace(interval=plan.interval * (plan.inspections + 1) / (count + 1))
-        guesses = [
-            guess._replace(interval=min(guess.interval, guess.replace_at / count))
-            for guess in (longer, denser, plan)
-        ]
-        values = self._merits(count, *floats([guess[2:] for guess in guesses]).T)
-        return guesses[int(np.argmin(values))]._replace(inspections=count)
+        """A start for another count: the best from the same interval to the same age limit."""
+        intervals = plan.interval * (plan.inspections / count) ** np.linspace(0, 1, 5)
+        plans = self.region.fit(np.full(5, count), intervals, np.full(5, plan.tail))
+        merits = merit(*self.rates(plans, 1e-4), self.limits.min_mtbof)
+        return Plan(INF, *plans[:, np.argmin(merits)].tolist())
 
-    def tune(self, start: Plan) -> Plan:
-        """The best Δ and T near a plan, for its count. An infinite T stays so."""
-        d_low, d_high = self.limits.range("interval") if start.inspections else (1.0, 1.0)
-        delay = self.accounts.component.delay
-        if isinstance(delay, Fixed) and d_low < delay.value < d_high:
-            # The cost turns sharply where the interval equals the warning time.
-            sides = ((d_low, delay.value), (delay.value, d_high))
-            return min(self._tune(start, *side) for side in sides)
-        return self._tune(start, d_low, d_high)
+    def _tuned(self, start: Plan) -> Plan:
+        """The best Δ and T near a plan, for its count."""
+        count, accounts = start.inspections, self.accounts
+        warnings = self.grids.corners[:1] if isinstance(accounts.component.delay, Fixed) else []
+        low, high = (float(end) for end in self.region.intervals_for(floats(count)))
+        low, high = max(low, start.interval / 3), min(high, start.interval * 3)
+        # The cost turns sharply where a gap equals a fixed warning, and jumps where a trip begins.
+        cuts = [low, *(cut for cut in warnings if low < cut < high), high] if count else [1.0, 1.0]
+        held = count == INF or start.tail in (INF, *warnings, *[0] * (accounts.cost_trip > 0))
+        longest = 2 * start.tail + start.interval * (count > 0)
 
-    def _tune(self, start: Plan, d_low: float, d_high: float) -> Plan:
-        count, never = start.inspections, start.replace_at == INF
-        t_low, t_high = self.limits.range("replace_at")
-        shortest = _SHORTEST * self.accounts.component.mean_life
-        if never:
-            t_low = t_high = 1.0
-            d_high = min(d_high, max(4 * start.interval, d_low))
-        else:
-            t_low = max(t_low, count * d_low, min(shortest, t_high))
-            cliffs = self._steps[self._steps >= max(start.replace_at, t_low) * (1 - 1e-12)]
-            t_high = min(t_high, max(self._latest, t_low), cliffs.max(initial=0) or INF)
-        if t_low > t_high:
-            return start._replace(merit=INF)
+        def plans(x: Array) -> Array:
+            counts = np.full(len(x), count)
+            if held:
+                return self.region.fit(counts, x[:, 0], np.full(len(x), start.tail))
+            least, most = self.region.tails_for(count * x[:, 0])
+            most = np.maximum(np.minimum(most, longest), least)
+            tails = np.where(x[:, 1] < 1, least + x[:, 1] * (most - least), most)
+            return floats([counts, x[:, 0], np.maximum(tails, self.grids.floor * (count == 0))])
 
-        def widest(age: Array) -> Array:
-            return np.minimum(d_high, age / count if count and not never else age * INF)
-
-        def decisions(x: Array) -> tuple[Array, Array]:
-            age = snap(np.exp(x[:, 0]), t_low, t_high)
-            top = widest(age)
-            gap = np.where(x[:, 1] >= 1, top, d_low + x[:, 1] * (top - d_low))
-            return gap, age * INF if never else age
-
-        age = float(np.clip(start.replace_at, t_low, t_high))
-        room = float(widest(floats(age))) - d_low
-        share = min(max((start.interval - d_low) / room, 0), 1) if room > 0 else 1.0
-        least = 0.0 if d_low else max(share / 100, 1e-9)
-        found = polish(
-            lambda x: self._rates(count, *decisions(x), explicit=100),
-            [math.log(age), share],
-            [math.log(t_low), least if d_low < d_high else 1],
-            [math.log(t_high), 1],
-            scale=[0.5, max(share, 0.05) / (2 if never else 2 + math.sqrt(count))],
-            min_mtbof=self.limits.min_mtbof * (1 + 1e-5 * (count > 100)),
-            tolerance=1e-11,
-            iterations=30,
+        ends = [] if held else plans(floats([[start.interval, 0], [start.interval, 1]]))[2]
+        moves = not held and ends[1] > ends[0]
+        share = (start.tail - ends[0]) / (ends[1] - ends[0]) if moves else 1.0
+        found = min(
+            (
+                polish(
+                    lambda x: self.rates(plans(x), 1e-6),
+                    [start.interval, share],
+                    [left, 0 if moves else 1],
+                    [right, 1],
+                    scale=[start.interval / 3, 0.5],
+                    min_mtbof=self.limits.min_mtbof,
+                    tolerance=1e-10,
+                    iterations=30,
+                    eager=True,
+                )
+                for left, right in pairwise(cuts)
+            ),
+            key=lambda found: found.merit,
         )
-        gap, limit = decisions(found.point[None])
-        return Plan(found.merit, count, float(gap[0]), float(limit[0]))
+        return Plan(found.merit, *plans(found.point[None])[:, 0].tolist())

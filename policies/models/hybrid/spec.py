@@ -87,6 +87,8 @@ REPLACE_AT = About(
 class Schedule(Policy):
     """`inspections` at equal intervals, then replacement at a set age."""
 
+    targets: ClassVar[tuple[str, ...]] = ("min_mtbof", "max_gap", "round_to")
+
     inspections: Annotated[Count, INSPECTIONS]
     interval: Annotated[
         Positive | None,

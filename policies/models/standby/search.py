@@ -101,7 +101,7 @@ class JointSearch:
             search = self._given(windows.pop())
             plans = search.candidates()
             plans = [plan for plan in dict.fromkeys(plans) if plan.merit <= 1.02 * min(plans).merit]
-            starts = [self._completed(plan.policy) for plan in plans]
+            starts = [self._completed(search.policy(plan)) for plan in plans]
             # Once each has its own best spare policy, only near rivals can still overtake.
             ceiling = 1.002 * min(map(self._merit, starts))
             pairs = zip(plans, starts, strict=True)
@@ -138,9 +138,9 @@ class JointSearch:
         """Alternate local searches from a duty plan until neither pump gains."""
         for _ in range(8):
             window = best.policy.window_start, best.policy.spare_replace_at
-            if plan.inspections or plan.replace_at < INF:
-                plan = self._given(window).climb(plan)
-            rival = self._completed(plan.policy, window)
+            search = self._given(window)
+            plan = search.settled(plan)
+            rival = self._completed(search.policy(plan), window)
             gain = self._merit(best) - self._merit(rival)
             best = min(best, rival, key=self._merit)
             if not gain > 10 * NEGLIGIBLE * best.cost_rate:

@@ -93,6 +93,8 @@ class StandbyParameters(DelayTime):
 class JointPolicy(Schedule):
     """The duty pump's schedule, and the spare's window and age limit."""
 
+    targets = ("min_mtbof",)
+
     interval: Annotated[Positive | None, replace(Schedule.about("interval"), symbol="D")] = None
     replace_at: Annotated[PositiveOrNever, replace(REPLACE_AT, symbol="M")]
     window_start: Annotated[

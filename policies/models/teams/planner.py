@@ -42,8 +42,8 @@ def without_inspections(refiner: LocalSearch) -> Stops:
         raise InputError("replace_at must be allowed to exceed 0", "bounds.replace_at")
     cheapest = min(plans)
     plan = next(item for item in plans if item.merit <= cheapest.merit * (1 + NEGLIGIBLE))
-    search.refuse_endless(plan.policy, plan.merit)
-    return Stops.of([min(plan.replace_at, refiner.ends[1])], [])
+    search.refuse_endless(search.policy(plan), plan.merit)
+    return Stops.of([min(plan.tail, refiner.ends[1])], [])
 
 
 def finished(refiner: LocalSearch, plans: Sequence[Stops]) -> Evaluation[Assignment]:
