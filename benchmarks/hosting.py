@@ -67,7 +67,7 @@ async def change(page: Page, name: str, factor: float) -> float:
     """The seconds from entering a value that no one has tried to seeing the new answer."""
     await page.locator("[data-test-script-state=notRunning]").wait_for()
     label, answer = _CHANGES[name]
-    field = page.get_by_role("spinbutton", name=label).first
+    field = page.get_by_role("textbox", name=label).first
     value = factor * float(await field.input_value() or 4)
     await field.fill(f"{value:.0f}" if label == "Assets" else f"{value:.4g}")
     await page.evaluate(_STOPWATCH, answer)

@@ -27,6 +27,8 @@ They take turns of `_TURN` seconds, so that short work stays quick and no long j
 """
 _QUICK, _TURN = 1.0, 2.0
 _LOOK = 0.25
+NOT_READ = " (got nan)"
+"""How validation ends its message about a field whose text is no number."""
 _SELF_EVIDENT = {"columns", "rows", "decimal", "date_order", "ranges"}
 """Fields whose messages say what they are about."""
 
@@ -170,5 +172,5 @@ def errors_shown() -> Iterator[None]:
 
 def sentence(text: str) -> str:
     """A message with a capital and a full stop, and without its hints for the command line."""
-    text = re.sub(r" \(--[a-z -]+\)|(?<=\()--[a-z-]+; ", "", text)
+    text = re.sub(r" \(--[a-z -]+\)|(?<=\()--[a-z-]+; ", "", text.removesuffix(NOT_READ))
     return text[:1].upper() + text[1:] + ("" if text.endswith(("?", ".")) else ".")

@@ -23,6 +23,16 @@ def widget(widgets, label):
     return next(item for item in widgets if item.label.startswith(label))
 
 
+def field(app, label):
+    """A field, for a number or for text."""
+    return widget(app.text_input, label)
+
+
+def enter(app, label, value):
+    """Type into a field. The next `run` reads it."""
+    return field(app, label).set_value(str(value))
+
+
 def open_tab(app, page, label):
     app.session_state[f"{page}.tab"] = label
     return run(app)

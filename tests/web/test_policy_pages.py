@@ -6,7 +6,7 @@ from policies.models.guides import GUIDES
 from policies.scenario import load, preset
 from policies.scenario.links import to_token
 from tests.support import ROOT, build, weibull
-from tests.web.driver import errors, metrics, open_page, open_tab, run, widget
+from tests.web.driver import enter, errors, field, metrics, open_page, open_tab, run, widget
 
 
 def test_home_leads_to_every_policy():
@@ -75,19 +75,19 @@ def test_tornado_and_family_of_curves():
 
 def test_bad_input_is_explained_beside_its_field_and_nothing_is_lost():
     app = open_page("opportunistic")
-    widget(app.number_input, "Nearby visits").set_value(0.00002)
-    app = run(widget(app.number_input, "Cost of a failure").set_value(-3))
+    enter(app, "Nearby visits", 0.00002)
+    app = run(enter(app, "Cost of a failure", -3))
     assert "Cost of a failure: must not be negative" in errors(widget(app.expander, "Costs"))
     assert not app.metric
     run(app.switch_page("pages/defaulting.py"))
     run(app.switch_page("pages/opportunistic.py"))
-    assert widget(app.number_input, "Nearby visits").value == 0.00002
-    assert widget(app.number_input, "Cost of a failure").value == -3
-    assert metrics(run(widget(app.number_input, "Cost of a failure").set_value(5)))
+    assert field(app, "Nearby visits").value == "0.00002"
+    assert field(app, "Cost of a failure").value == "-3"
+    assert metrics(run(enter(app, "Cost of a failure", 5)))
 
 
 def test_a_fault_in_todays_policy_leaves_the_recommendation():
-    app = run(widget(open_page("opportunistic").number_input, "Use visits from").set_value(9))
+    app = run(enter(open_page("opportunistic"), "Use visits from", 9))
     assert "must not be later than" in errors(app.sidebar)
     assert metrics(app)["Cost-rate"] == "1.363"
 
@@ -117,7 +117,7 @@ def test_the_three_optimisers_run_side_by_side():
 
 def test_training_runs_from_the_page():
     app = open_tab(open_page("condition", s=to_token(quick("condition"))), "condition", "Learning")
-    widget(app.number_input, "Training steps").set_value(200)
+    enter(app, "Training steps", 200)
     widget(app.button, "Train and compare").click()
     assert len(open_tab(app, "condition", "Learning").dataframe[-1].value) == 12
 
@@ -125,5 +125,5 @@ def test_training_runs_from_the_page():
 def test_the_operator_is_told_to_stop():
     app = open_page("condition")
     assert "Keep running" in app.success[1].value
-    app = run(widget(app.number_input, "Today's vibration").set_value(7.3))
+    app = run(enter(app, "Today's vibration", 7.3))
     assert "**Stop**" in app.warning[0].value

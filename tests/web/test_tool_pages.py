@@ -7,7 +7,7 @@ from policies.scenario.links import to_token
 from policies.tables.table import MAX_BYTES
 from policies.web.widgets import uploads
 from tests.support import ROOT
-from tests.web.driver import errors, metrics, open_page, run, widget
+from tests.web.driver import enter, errors, metrics, open_page, run, widget
 
 
 def text(app):
@@ -49,8 +49,8 @@ def test_carried_laws_are_converted_and_keep_the_visitors_costs():
 def test_experience_in_hours_reaches_a_recommendation(title):
     app = run(open_page("estimate").radio[0].set_value("Experience"))
     app.selectbox[0].set_value("hour")
-    for field, value in zip(app.number_input, (30_000, 18_000, 2_000), strict=True):
-        field.set_value(value)
+    for field, value in zip(app.text_input, (30_000, 18_000, 2_000), strict=True):
+        field.set_value(str(value))
     app = run(widget(run(app).button, title).click())
     assert "hours" in app.success[0].value
     assert not app.error
@@ -76,7 +76,7 @@ def test_too_little_data_is_mended_by_fixing_the_shape():
     app = paste(open_page("estimate"), "age,outcome\n3,failure\n4,running\n")
     assert "Fix the shape" in errors(app)
     assert "--shape" not in errors(app)
-    assert metrics(run(widget(app.number_input, "Fix the shape").set_value(2)))
+    assert metrics(run(enter(app, "Fix the shape", 2)))
 
 
 def test_compare_takes_ranges_and_more_policies():
@@ -85,7 +85,7 @@ def test_compare_takes_ranges_and_more_policies():
     assert "Discounted at 5%" in text(app)
     app = run(widget(app.checkbox, "Missed visits").check())
     assert "Missed visits" in set(app.table[0].value["Policy"])
-    assert "must be between 0 and 1" in errors(run(widget(app.number_input, "Chance").set_value(3)))
+    assert "must be between 0 and 1" in errors(run(enter(app, "Chance", 3)))
 
 
 def test_the_fleet_page_reports_faults_and_points_to_the_command():

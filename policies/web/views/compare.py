@@ -193,13 +193,18 @@ def _budget(form: Form, study: Study) -> Study:
     kept: dict[str, Any] = {"persist_state": "session"}
     starts = {"new": "All new", "mixed": "Of mixed ages"}
     help = "Mixed ages are those of assets that have been on this policy for a long time."
+    with first:
+        assets = form.whole("assets", "Assets", "", 10, 1, MAX_ASSETS)
+    with second:
+        years = form.whole("years", "Years", "", 10, 1, MAX_YEARS)
+    with third:
+        rate = form.amount("discount", "Discount rate (% a year)", "", 5) or 0
+    if not 0 <= rate <= 100:
+        raise InputError("the discount rate must be from 0 to 100%")
     options: dict[str, Any] = {
-        "assets": first.number_input("Assets", 1, MAX_ASSETS, 10, key="budget.assets", **kept),
-        "years": second.number_input("Years", 1, MAX_YEARS, 10, key="budget.years", **kept),
-        "discount_rate": third.number_input(
-            "Discount rate (% a year)", 0.0, 100.0, 5.0, 0.5, "%g", "budget.rate", **kept
-        )
-        / 100,
+        "assets": assets,
+        "years": years,
+        "discount_rate": rate / 100,
         "ages": fourth.selectbox(
             "At the start they are",
             list(starts),

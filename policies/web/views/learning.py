@@ -11,7 +11,7 @@ from policies.models.condition.spec import ConditionParameters
 from policies.models.condition.studies import WEAR, compare_rules
 from policies.present.charts import bar_chart
 from policies.scenario import limits_of
-from policies.web.views.policy.view import View, show_chart
+from policies.web.views.policy.view import View, choose_seed, show_chart
 from policies.web.widgets.tables import show_table
 from policies.web.work import cached, requested
 
@@ -29,7 +29,8 @@ def learning_tab(view: View) -> None:
     left, right = st.columns([2, 1])
     key = view.form.start("training", next(iter(_SETTINGS)))
     choice = left.radio("Settings", list(_SETTINGS), key=key, persist_state="session")
-    seed = right.number_input("Seed of the training", 0, 10**9, help="Another seed, another run.")
+    with right:
+        seed = choose_seed(view, "Seed of the training")
     with st.expander("Change the settings"):
         path = f"training.{list(_SETTINGS).index(choice)}"
         entered = view.form.fields(Training, path, _SETTINGS[choice].to_dict())

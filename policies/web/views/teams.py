@@ -18,7 +18,7 @@ from policies.models.teams.search import Run
 from policies.models.teams.spec import Assignment
 from policies.present.charts import bar_chart
 from policies.scenario import limits_of
-from policies.web.views.policy.view import View, choose_result, show_chart, show_charts
+from policies.web.views.policy.view import View, choose_result, choose_seed, show_chart, show_charts
 from policies.web.widgets.form import Form
 from policies.web.widgets.tables import show_table
 from policies.web.work import cached, requested
@@ -96,7 +96,7 @@ def optimisers_tab(view: View) -> None:
         "Dynamic programming gives the recommendation. Simulated annealing is the paper's method, "
         "and depends on its seed. Equal gaps is the best plan with evenly spaced inspections."
     )
-    seed = st.number_input("Seed of the annealing", 0, 10**9, help="Another seed, another run.")
+    seed = choose_seed(view, "Seed of the annealing")
     if not requested("Run all three", view.scenario, seed):
         return
     scenario = view.scenario

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, get_args, get_origin
 
-import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -14,7 +13,8 @@ from policies.core.laws import LAWS, Law, with_mean
 from policies.core.schema import About, Struct, parse, structs_in
 from policies.core.units import Units
 from policies.present.escape import literal
-from policies.web.work import sentence
+from policies.web.widgets.numbers import number_field, number_table
+from policies.web.work import NOT_READ, sentence
 
 
 @dataclass
@@ -50,7 +50,8 @@ class Form:
             rest = path.removeprefix(owner).strip(".").replace("_", " ").split(".")
             where = [f"row {step}" if step.isdigit() else step for step in rest if step]
             lines.append(literal(sentence(f"{', '.join([label, *where])}: {message}")))
-            place.error(lines[-1])
+            if not message.endswith(NOT_READ):  # The field itself has said so.
+                place.error(lines[-1])
         return lines
 
     def complain(self, error: InputError, lead: str) -> None:
@@ -58,20 +59,18 @@ class Form:
         st.error("\n- ".join([f"**{lead}**\n", *self.show(error.problems)]))
 
     def amount(self, name: str, label: str, help: str, value: Any, **options: Any) -> float | None:
-        """A number that keeps its digits, with no range of its own: validation explains that."""
-        step = 10 ** math.floor(math.log10(abs(value)) - 0.3) if value else 0.1
-        entered: float | None = st.number_input(
-            literal(label),
-            value=None,
-            step=float(step),
-            format="%g",
-            key=self.start(name, None if value is None else float(value)),
-            help=help or None,
-            persist_state="session",
-            **options,
-        )
-        # The + and − buttons leave binary dust in the last digits.
-        return entered if entered is None or entered == value else float(f"{entered:.14g}")
+        """A number with no range of its own: validation explains that.
+
+        It is None if the field is empty, and NaN, with a message, if the text is no number.
+        """
+        return number_field(self.key(name), label, value, help=help or None, **options)
+
+    def whole(self, name: str, label: str, help: str, value: int, low: int, high: int) -> int:
+        """A whole number in a range. Anything else raises `InputError`."""
+        entered = self.amount(name, label, help, value)
+        if entered is None or not (entered.is_integer() and low <= entered <= high):
+            raise InputError(f"“{label}” must be a whole number from {low:,} to {high:,}")
+        return int(entered)
 
     def switch(self, name: str, label: str, value: bool, help: str | None = None) -> bool:
         """A checkbox."""
@@ -133,25 +132,8 @@ class Form:
         texts: Iterable[str] = (),
     ) -> list[dict[str, Any]]:
         """An editable table; the columns in `texts` hold words. Empty rows are ignored."""
-        key, words = self.key(name), set(texts)
-        # The editor holds only changes to its first rows, and forgets them on a page switch.
-        if key not in st.session_state:
-            st.session_state[f"{key}.rows"] = rows
-        frame = pd.DataFrame(st.session_state[f"{key}.rows"], columns=list(columns))
-        frame = frame.astype({column: "string" if column in words else float for column in columns})
-        config = {
-            column: (st.column_config.TextColumn if column in words else _exact_number)(
-                self.units.label(about), help=about.help or None
-            )
-            for column, about in columns.items()
-        }
-        edited = st.data_editor(
-            frame, key=key, num_rows="dynamic", hide_index=True, column_config=config
-        )
-        return [
-            {str(column): None if pd.isna(item) else item for column, item in row.items()}
-            for row in edited.dropna(how="all").to_dict("records")
-        ]
+        headings = {key: (self.units.label(about), about.help) for key, about in columns.items()}
+        return number_table(self.key(name), headings, rows, set(texts))
 
     def field(self, kind: type[Struct], name: str, path: str, value: Any) -> Any:
         """The widgets for one field of a struct, whatever its type."""
@@ -193,10 +175,6 @@ class Form:
 def is_table(kind: type[Struct], name: str) -> bool:
     """Whether a field is a list of rows."""
     return get_origin(kind.model_fields[name].annotation) is tuple
-
-
-def _exact_number(label: str, help: str | None) -> Any:
-    return st.column_config.NumberColumn(label, help=help, format="%g")
 
 
 def _mean(law: Mapping[str, Any]) -> float | None:

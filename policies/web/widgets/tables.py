@@ -51,7 +51,7 @@ def show_rows(rows: Rows, digits: int = 4) -> None:
     """Show rows with no download. Streamlit's own formats would lose a small number's digits."""
     frame = _display_frame(rows, digits)
     config = {
-        str(column): st.column_config.NumberColumn(format="%g")
+        str(column): st.column_config.NumberColumn(format="%,g")
         for column in frame.select_dtypes("number")
     }
     st.dataframe(frame, hide_index=True, column_config=config, placeholder="")

@@ -78,7 +78,7 @@ def chromium():
 
 
 def enter(page, label, value):
-    field = page.get_by_role("spinbutton", name=label).first
+    field = page.get_by_role("textbox", name=label).first
     field.fill(str(value))
     field.press("Enter")
 

@@ -42,8 +42,8 @@ def test_inputs_survive_an_error_and_a_page_switch(visit, address):
     expect(page.get_by_test_id("stSidebar").get_by_text("must not be negative")).to_be_visible()
     go_to_policy(page, "Missed visits")
     go_to_policy(page, "Opportunistic inspection")
-    expect(page.get_by_role("spinbutton", name="Nearby visits")).to_have_value("0.00002")
-    expect(page.get_by_role("spinbutton", name="Cost of a failure")).to_have_value("-1")
+    expect(page.get_by_role("textbox", name="Nearby visits")).to_have_value("0.00002")
+    expect(page.get_by_role("textbox", name="Cost of a failure")).to_have_value("-1")
 
 
 def test_an_uploaded_scenario_opens_on_its_own_page(visit, address):
@@ -84,11 +84,12 @@ def test_a_table_outlasts_an_error_and_a_page_switch_and_travels_in_a_link(visit
     cheaper = policies.optimize(scenario.with_parameters({"teams.1.false_positive": 0})).cost_rate
     page = visit(f"{address}/teams?s={to_token(scenario)}")
     expect(cost_rate(page)).to_be_visible()
-    edit_cell(page, 7)
+    edit_cell(page, "7000,5")
     expect(page.get_by_text("must be between 0 and 1").first).to_be_visible()
     go_to_policy(page, "Missed visits")
     go_to_policy(page, "Inspector teams")
-    expect(page.get_by_text("(got 7.0)").first).to_be_visible()
+    expect(page.get_by_text("(got 7000.5)").first).to_be_visible()
+    expect(page.get_by_test_id("glide-cell-2-0").first).to_have_text("7,000.5")
     edit_cell(page, 0)
     expect(cost_rate(page)).to_have_text(number(cheaper))
     other = visit(page.get_by_test_id("stSidebar").locator("code").inner_text(), fresh=True)
@@ -104,7 +105,7 @@ def edit_cell(page, value):
     grid.click(position={"x": 60, "y": 52})
     page.keyboard.press("ArrowRight", delay=300)
     page.keyboard.press("Enter")
-    editor = page.locator("#portal input")
+    editor = page.locator("#portal textarea")
     editor.fill(str(value))
     editor.press("Enter", delay=300)
 

@@ -42,7 +42,7 @@ def _values(view: View, path: str, role: str, most: int, usual: int) -> list[flo
         stop = view.form.amount(f"{name}.high", "To", "The highest value to try.", high)
     key = view.form.start(f"sweep.{role}.count", usual)
     points = count.slider(role, 2, most, key=key, persist_state="session")
-    if start is None or stop is None:
+    if start is None or stop is None or np.isnan(start + stop):
         raise InputError("enter both ends of the range")
     values = np.linspace(start, stop, points)
     values = values.round() if about.unit == "count" else values

@@ -16,7 +16,7 @@ from policies.models.sources import SOURCES
 from policies.present.charts import bar_chart, contour_chart, curve_chart
 from policies.present.escape import literal
 from policies.scenario.engine import events_per_cycle, simulate
-from policies.web.views.policy.view import View, show_chart, show_charts, show_details
+from policies.web.views.policy.view import View, choose_seed, show_chart, show_charts, show_details
 from policies.web.widgets.tables import show_table
 from policies.web.work import cached
 
@@ -123,7 +123,8 @@ def simulation_tab(view: View) -> None:
     exact = view.results[first.selectbox("Policy", list(view.results))]
     sizes = [10_000, 50_000, 200_000, 1_000_000]
     cycles = second.selectbox("Replacement cycles", sizes, 1, format_func="{:,}".format)
-    seed = third.number_input("Seed", 0, 10**9, help="Another seed gives another random run.")
+    with third:
+        seed = choose_seed(view, "Seed")
     scenario = view.scenario.with_policy(exact.policy)
     events = events_per_cycle(scenario.with_policy(exact.policy))
     if events * cycles > MAX_SIMULATED_EVENTS:

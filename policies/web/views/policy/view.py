@@ -85,6 +85,11 @@ def choose_result(view: View, label: str) -> Evaluation[Any]:
     return view.results[st.radio(label, list(view.results), horizontal=True)]
 
 
+def choose_seed(view: View, label: str) -> int:
+    """The seed of something random."""
+    return view.form.whole(label, label, "Another seed gives another random run.", 0, 0, 10**9)
+
+
 def show_details(view: View, keys: Iterable[str]) -> None:
     """Some of the optimum's figures that are particular to its model."""
     known, details = view.guide.details, view.best.details
