@@ -7,8 +7,9 @@ import time
 import policies
 from benchmarks.memory import watched
 from benchmarks.timing import pretty, report, seconds
+from policies.models.base import RUN_TO_FAILURE
 from policies.models.condition.learning import THESIS, Training, train
-from policies.models.condition.simulate import levels_rule
+from policies.models.condition.spec import FIRST_WARNING
 from policies.models.condition.studies import simulated_rate
 from policies.scenario import preset
 
@@ -17,15 +18,12 @@ def main() -> None:
     plant, pump = preset("standby"), preset("condition")
     report("Standby optimum (guide: 2 s)", pretty(seconds(lambda: policies.optimize(plant), 3)))
     with watched(os.getpid()) as samples:
-        # Only the first run counts, because later ones reuse its paths.
+        # Only the first run counts, because later ones reuse its lattices.
         report("Stop levels (guide: 3 s)", pretty(seconds(lambda: policies.optimize(pump), 1)))
         best, p = policies.optimize(pump), pump.parameters
-        report(
-            "Their cost-rate on fresh paths",
-            f"{best.cost_rate:.5f} ± {1.96 * best.standard_error:.5f}",
-        )
-        warning = simulated_rate(p, levels_rule(p.column("warning")), 5000).value
-        failure = simulated_rate(p, levels_rule(p.column("failure")), 5000).value
+        report("Their cost-rate", f"{best.cost_rate:.5f}")
+        simpler = policies.comparators(pump)
+        warning, failure = (simpler[name].cost_rate for name in (FIRST_WARNING, RUN_TO_FAILURE))
         report("First warning, and run to failure", f"{warning:.5f}, {failure:.5f}")
 
         excess, times = [], []

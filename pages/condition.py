@@ -1,12 +1,16 @@
 """The page of the `condition` policy."""
 
-from policies.web.views.condition import edit_levels, paths_tab, readings_tab
+from policies.web.views.condition import edit_levels, interval_tab, paths_tab, readings_tab
 from policies.web.views.learning import learning_tab
 from policies.web.views.policy.page import policy_page
 
 policy_page(
     "condition",
-    first_tabs={"Today's readings": readings_tab, "Sample paths": paths_tab},
+    first_tabs={
+        "Today's readings": readings_tab,
+        "How often to read": interval_tab,
+        "Sample paths": paths_tab,
+    },
     extra_tabs={"Learning": learning_tab},
     policy_editor=edit_levels,
 )

@@ -1,15 +1,20 @@
+import math
+
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 
 import policies
+from policies.core.ledger import Ledger
 from policies.core.limits import Limits
 from policies.models.condition.environment import RUN, STOP, PumpEnv
 from policies.models.condition.learning import Training, loss_slope, train
 from policies.models.condition.network import Network
-from policies.models.condition.simulate import Rule, Wear, levels_rule
-from policies.models.condition.studies import compare_rules, outlook, simulated_rate
+from policies.models.condition.outlook import outlook
+from policies.models.condition.simulate import Rule, Wear, levels_rule, play
+from policies.models.condition.studies import compare_intervals, compare_rules, simulated_rate
 from policies.scenario import preset
+from tests.plant_assets import monitored
 from tests.support import assert_simulation_agrees, build
 
 PUMP = preset("condition").parameters
@@ -43,7 +48,7 @@ def test_reference_costs(speed, expected):
     for levels, cost in zip((FAILURE, WARNING, LATE), expected, strict=True):
         result = policies.evaluate(pump(levels, PUMP.faster(speed)))
         assert result.cost_rate == pytest.approx(cost, abs=0.001 * cost + 5e-5)
-        assert 0 < result.standard_error < 0.0005 * cost
+        assert result.standard_error == 0
 
 
 @pytest.mark.parametrize(
@@ -55,18 +60,26 @@ def test_reference_costs(speed, expected):
         single(volatility=0),
         single(drift=7),
         single((-12,), start=-20, warning=-13, failure=-10),
+        single((7.1,), start=12, warning=8, failure=7, drift=-0.01, volatility=0.05),
+        single(drift=1e-4, volatility=0, variance_rate=3000).with_parameters(
+            {"reading_interval": 24}
+        ),
+        pump([104, 2080, 7.3], reading_interval=7),
     ],
 )
 def test_evaluator_agrees_with_simulation(scenario):
     assert_simulation_agrees(scenario, cycles=10_000)
 
 
-def test_skipping_steps_changes_nothing():
-    p = single().parameters
+@pytest.mark.parametrize("variance_rate", [1, 20])
+def test_skipping_steps_changes_nothing(variance_rate):
+    excess = {"indicator": "x", "scale": 0.1, "growth": 0.3}
+    p = pump([9], indicators=[indicator(variance_rate=variance_rate)], excess_energy=excess)
+    p = p.parameters
     levels = np.array([9.0])
-    skipping = simulated_rate(p, levels_rule(levels), 20_000)
-    restless = Rule(levels_rule(levels).stops, np.array([-np.inf]))
-    stepping = simulated_rate(p, restless, 20_000, seed=1)
+    skipping = simulated_rate(p, levels_rule(p, levels), 8000)
+    restless = Rule(levels_rule(p, levels).stops, np.array([-np.inf]))
+    stepping = simulated_rate(p, restless, 8000, seed=1)
     assert skipping.value == pytest.approx(stepping.value, abs=6 * stepping.standard_error)
 
 
@@ -76,11 +89,72 @@ def test_steps_have_the_stated_mean_and_variance():
     assert steps.std(axis=0) == pytest.approx(PUMP.column("deviation"), rel=0.01)
 
 
-def test_optimum_matches_or_beats_the_reference_rule_on_fresh_paths():
+def test_optimum_beats_the_reference_rule_whatever_the_seed():
     best = policies.optimize(pump(LATE))
-    ours, theirs = (policies.simulate(pump(x), 30_000, 5) for x in (best.policy.stop_above, LATE))
-    assert ours.cost_rate <= theirs.cost_rate + 2 * theirs.standard_error
-    assert best.cost_rate == pytest.approx(ours.cost_rate, abs=4 * best.standard_error)
+    assert best.cost_rate < policies.evaluate(pump(LATE)).cost_rate
+    assert policies.optimize(pump(LATE), seed=7) == best
+
+
+@pytest.mark.parametrize("readings", [0.3, 30, 3000, 1e6])
+@pytest.mark.parametrize("noise", [0, 1, 40])
+@pytest.mark.parametrize("chance", [0.3, 1e-9])
+def test_closed_form_of_an_exponential_overshoot(readings, noise, chance):
+    drift = 0.002
+    jump = drift * (0.5 + math.sqrt(0.25 + noise**2 / 2))
+    level = readings * drift
+    failure = level - jump * math.log(chance)
+    scenario = single((level,), warning=0, failure=failure, drift=drift, volatility=noise * drift)
+    result = policies.evaluate(scenario)
+    assert result.cycle_length == pytest.approx((level + jump) / drift, rel=1e-4)
+    assert result.outcomes["failure"] == pytest.approx(chance, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "level", "cost"),
+    [
+        ("slow drift", 10.394, 9.5306),
+        ("dear failure", 9.639, 10.472),
+        ("long run", 11.169, 0.05235),
+    ],
+)
+def test_plant_optima(name, level, cost):
+    best = policies.optimize(monitored(name))
+    assert best.policy.stop_above[0] == pytest.approx(level, abs=6e-4)
+    assert best.cost_rate == pytest.approx(cost, rel=5e-5)
+
+
+def test_a_rare_dear_failure_is_priced():
+    result = policies.evaluate(monitored("dear failure").with_policy({"stop_above": [9.86]}))
+    assert result.cost_rate == pytest.approx(11.05, abs=0.02)
+
+
+def test_hours_and_days_give_the_same_levels_and_budget():
+    days = single().with_parameters({"reading_interval": 2}).to_dict() | {"time_unit": "day"}
+    hours = single(drift=0.2 / 24, volatility=0.5 / 24**0.5, variance_rate=24)
+    hours = hours.with_parameters({"reading_interval": 48, "cost_energy": 0.05 / 24}).to_dict()
+    hours["time_unit"] = "hour"
+    daily, hourly = policies.optimize(days), policies.optimize(hours)
+    assert hourly.policy.stop_above == pytest.approx(daily.policy.stop_above, rel=1e-4)
+    assert 24 * hourly.cost_rate == pytest.approx(daily.cost_rate, rel=1e-6)
+    plan = policies.budget(hours, years=1, units_per_year=24 * 10)
+    assert plan.total == pytest.approx(10 * 0.05, rel=0.05)  # Energy alone: hardly any stop yet.
+
+
+def test_reading_less_often_costs_more():
+    rows = compare_intervals(monitored("slow drift").parameters, Limits())
+    costs = [row["cost_rate"] for row in rows]
+    assert costs == sorted(costs)
+    assert all(row["cost_rate"] <= row["with_levels_kept"] * (1 + 1e-9) for row in rows)
+    today, double = rows[2:4]
+    assert today["cost_rate"] + double["break_even"] == pytest.approx(
+        double["cost_rate"] + double["break_even"] / 2
+    )
+
+
+@pytest.mark.parametrize("target", ["max_gap", "round_to", "min_spare_availability"])
+def test_other_targets_are_refused_by_name(target):
+    with pytest.raises(policies.InputError, match=f"targets.{target}"):
+        policies.optimize(single().to_dict() | {"targets": {target: 0.5}})
 
 
 def test_bounds_by_indicator_and_targets():
@@ -100,7 +174,7 @@ def test_bounds_by_indicator_and_targets():
     [
         ({"warning": 11}, "start < warning < failure"),
         ({"drift": 0}, "never rises"),
-        ({"drift": 1e-7}, "too long to finish"),
+        ({"drift": 1e-8}, "too long to finish"),
         ({"levels": (7,)}, "between its warning, 8, and its failure, 10"),
         ({"levels": (9, 9)}, "one level for each"),
         ({"rows": [indicator(), indicator()]}, "name of an earlier row"),
@@ -117,7 +191,13 @@ def test_todays_readings():
     assert outlook(PUMP, policy, [106, 1500, 6]).failed == ("temperature",)
     ahead = outlook(PUMP, policy, [100, 500, 4])
     assert not ahead.over
-    assert ahead.steps_to_stop.mean() == pytest.approx(4.6 / 0.077 + 0.75, abs=0.4)
+    ledger = Ledger(4000)
+    rule = levels_rule(PUMP, np.array(LATE))
+    play(PUMP, rule, ledger, np.random.default_rng(0), np.array([100.0, 500, 4]))
+    for share in (0.05, 0.5, 0.95):
+        assert ahead.to_stop.quantile(share) == pytest.approx(
+            np.quantile(ledger.length, share), abs=1
+        )
     with pytest.raises(policies.InputError, match="a number for each"):
         outlook(PUMP, policy, [90, np.nan, 7])
 

@@ -23,14 +23,12 @@ from policies.core.schema import About, check_whole
 from policies.core.units import number
 from policies.fitting.carry import conversion
 from policies.scenario import Scenario, parameter_paths
-from policies.scenario.engine import evaluate, rough_cost_rate
+from policies.scenario.engine import rough_cost_rate
 
 if TYPE_CHECKING:
     from policies.fitting.fit import Fit
 
 MAX_DRAWS = 2_000
-SAMPLED_DRAWS = 30
-"""The most for a model whose every cost-rate is itself a simulation."""
 HEDGED = "Adjusted for uncertainty"
 
 Draw = tuple[Mapping[str, Law], Mapping[str, float]]
@@ -97,8 +95,6 @@ def uncertainty(
     if fit is None and not ranges:
         raise InputError("nothing is uncertain: give a fit, or a range for a parameter", "ranges")
     best = comparison.recommended
-    sampled = evaluate(best.scenario).standard_error > 0
-    draws = min(draws, SAMPLED_DRAWS) if sampled else draws
     rng = np.random.default_rng(seed)
     sources: list[str] = []
     laws = _fitted_laws(comparison.scenario, fit, draws, rng, sources)
@@ -120,15 +116,14 @@ def uncertainty(
         zip(comparison.options, prospects, strict=True),
         key=lambda pair: (bool(pair[1].breach), float(f"{pair[1].expected_cost_rate:.5g}")),
     )
-    if not sampled:
-        rules, own = comparison.scenario, drawn[leader.model]
-        ranked = [own[draw] for draw in np.argsort(table[comparison.options.index(leader)])]
-        moved = robust_policy(leader.scenario, ranked, rules, part(progress, 1, 2))
-        costs = floats([_cost(case, moved.policy) for case in own])
-        if costs.mean() < prospect.expected_cost_rate * (1 - 1e-3):
-            told = advice(leader.scenario, moved)
-            option = replace(leader, name=HEDGED, policy=moved.policy, advice=told)
-            prospects.append(prospect := _risk(option, costs, today))
+    rules, own = comparison.scenario, drawn[leader.model]
+    ranked = [own[draw] for draw in np.argsort(table[comparison.options.index(leader)])]
+    moved = robust_policy(leader.scenario, ranked, rules, part(progress, 1, 2))
+    costs = floats([_cost(case, moved.policy) for case in own])
+    if costs.mean() < prospect.expected_cost_rate * (1 - 1e-3):
+        told = advice(leader.scenario, moved)
+        option = replace(leader, name=HEDGED, policy=moved.policy, advice=told)
+        prospects.append(prospect := _risk(option, costs, today))
     progress(1.0)
     return Uncertainty(
         recommended=prospects[comparison.options.index(best)],

@@ -12,6 +12,5 @@ MODEL = Model(
     optimize=search.optimize,
     simulate=simulate.simulate,
     comparators=search.comparators,
-    rough_cost_rate=search.on_search_paths,
     events_per_cycle=simulate.events_per_cycle,
 )

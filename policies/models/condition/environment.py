@@ -21,7 +21,9 @@ RUN, STOP = 0, 1
 
 def discretised(p: ConditionParameters, readings: Array) -> Index:
     """0, 1 or 2 for each reading."""
-    return (readings > p.column("warning")).astype(np.intp) + (readings > p.column("failure"))
+    return p.past(readings, p.column("warning")).astype(np.intp) + p.past(
+        readings, p.column("failure")
+    )
 
 
 class Pumps:

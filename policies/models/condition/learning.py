@@ -30,6 +30,7 @@ from policies.models.condition.simulate import Flags, Rule
 from policies.models.condition.spec import ConditionParameters
 
 MAX_LEARNED_INDICATORS = 5
+MAX_LEARNED_READINGS = 50_000
 MAX_UPDATES = 50_000
 _PUMPS, _MEMORY, _HIDDEN, _POINTS = 256, 500_000, 32, 60
 
@@ -124,7 +125,7 @@ class Learned:
             lambda readings, warned: stops[
                 _numbered(warned & self.remember, discretised(p, readings))
             ],
-            np.full(len(p.indicators), -np.inf) if restless else p.column("warning"),
+            -np.inf * p.column("direction") if restless else p.column("warning"),
         )
 
 
@@ -170,11 +171,17 @@ def train(
             f"a rule can be learned for at most {MAX_LEARNED_INDICATORS} indicators",
             "parameters.indicators",
         )
+    if (readings := p.mean_life / p.reading_interval) > MAX_LEARNED_READINGS:
+        raise InputError(
+            f"a life takes about {readings:,.0f} readings, and a rule can be learned for at most "
+            f"{MAX_LEARNED_READINGS:,}. Lengthen the time between readings",
+            "parameters.reading_interval",
+        )
     rng = np.random.default_rng(seed)
     states = np.array(list(product(range(2), *[range(3)] * len(p.indicators))))
     inputs = np.eye(3)[states].reshape(len(states), -1)
     network = Network([inputs.shape[1], _HIDDEN, _HIDDEN, 2], rng)
-    money = max(p.cost_failure, p.cost_preventive, p.cost_energy) or 1.0
+    money = max(p.cost_failure, p.cost_preventive, p.cost_energy * p.reading_interval) or 1.0
     pumps = Pumps(p, _PUMPS, rng)
 
     routine, eventful = _Memory(), _Memory()

@@ -1,149 +1,189 @@
 """The search for the best stop levels.
 
-The search and the evaluation draw different paths, so a reported optimum is not flattered by the
-luck that the search fitted.
+One level is moved at a time: over a scan of its range, which is finest within a few jumps of
+failure, and then by Brent's method. A floor on the MTBOF is met by a surcharge on failures, which
+is raised until the cheapest levels reach the floor.
 """
 
 import math
-from functools import lru_cache
+from collections.abc import Callable
 
 import numpy as np
+from scipy.optimize import brentq, minimize_scalar
 
 from policies.core.errors import InputError
-from policies.core.laws import Array
-from policies.core.limits import Limits
+from policies.core.laws import Array, floats
+from policies.core.limits import Limits, small_saving
+from policies.core.progress import pulse
 from policies.core.results import Evaluation, Optimum, as_optimum
-from policies.core.search import merit
-from policies.models.base import (
-    RUN_TO_FAILURE,
-)
-from policies.models.condition.cost import (
-    CELLS,
-    Curves,
-    Sampler,
-    affordable,
-    combined,
-    evaluate,
-    last_step,
-    sampler,
-)
+from policies.models.base import RUN_TO_FAILURE, with_an_optimum
+from policies.models.condition.cost import cycle_of, evaluate, increment
 from policies.models.condition.spec import (
     FIRST_WARNING,
-    MAX_INDICATORS,
     ConditionParameters,
     StopLevels,
     level_name,
 )
 
-_SEARCH_SEED, _SEARCH_PATHS = 1_000_002, 20_000
+_GAIN = 1e-9
+"""A level is moved only if that saves more than this share of the cost."""
+_SETTLED = 2e-5
+"""The search ends when a round of all the levels saves less than this share."""
 
 
-Ranges = tuple[tuple[float, float], ...]
+class _Search:
+    """Stop levels for one pump within its bounds."""
+
+    def __init__(self, p: ConditionParameters, limits: Limits) -> None:
+        self.p, self.ranges = p, _ranges(p, limits)
+        self.steps = [increment(item, p.reading_interval) for item in p.indicators]
+
+    def cost(self, levels: Array, surcharge: float) -> float:
+        """The cost-rate, less the usual energy, which no level changes."""
+        pulse()
+        p, cycle = self.p, cycle_of(self.p, levels.tolist())
+        stops = p.cost_preventive * (1 - cycle.failed) + (p.cost_failure + surcharge) * cycle.failed
+        return (stops + cycle.extra_energy) / cycle.length
+
+    def mtbof(self, levels: Array) -> float:
+        return min(cycle_of(self.p, levels.tolist()).mtbof, 1e300)
+
+    def looking_ahead(self, surcharge: float) -> Array:
+        """The levels at which the risk of one more reading costs about what a reading earns."""
+        p = self.p
+        earned = p.cost_preventive * p.reading_interval / p.mean_life
+        chance = earned / max(p.cost_failure + surcharge - p.cost_preventive, earned, 1e-300)
+        gaps = floats([step.exceeded(max(chance, 1e-50)) for step in self.steps])
+        return floats(np.clip(p.column("failure") - p.column("direction") * gaps, *self.ranges.T))
+
+    def cheapest(self, surcharge: float = 0.0, near: Array | None = None) -> Array:
+        """The best levels when a failure costs so much more."""
+        starts = [self.looking_ahead(surcharge)]
+        if near is not None:
+            starts.append(np.clip(near, *self.ranges.T))
+        levels = min(starts, key=lambda start: self.cost(start, surcharge))
+        cost, settled = self.cost(levels, surcharge), 0
+        for turn in range(30 * len(levels)):
+            position, before = turn % len(levels), cost
+
+            def along(level: float, position: int = position) -> float:
+                moved = levels.copy()
+                moved[position] = level
+                return self.cost(moved, surcharge)
+
+            cost, levels[position] = self._best_along(along, position, levels[position])
+            settled = settled + 1 if before - cost <= _SETTLED * abs(cost) else 1
+            if settled >= len(levels):
+                break
+        return levels
+
+    def _best_along(
+        self, along: Callable[[float], float], position: int, level: float
+    ) -> tuple[float, float]:
+        """The lowest cost along one level, and where it is."""
+        item, step = self.p.indicators[position], self.steps[position]
+        low, high = self.ranges[position]
+        gap = abs(item.failure - level)
+        jump = min(max(step.rise, step.deviation), high - low)
+        gaps = floats([gap - jump / 2, gap + jump / 2, gap + 3 * jump])
+        scan = [*(item.failure - item.direction * gaps), level, low, (low + high) / 2, high]
+        grid = np.unique(np.clip(scan, low, high))
+        costs = floats([along(x) for x in grid])
+        held = along(level), level
+        if np.ptp(costs) <= _GAIN * abs(held[0]):
+            return held
+        lowest = int(np.argmin(costs))
+        best = float(costs[lowest]), float(grid[lowest])
+        ends = grid[max(lowest - 1, 0)], grid[min(lowest + 1, len(grid) - 1)]
+        tolerance = 2e-3 * min(jump, ends[1] - ends[0])
+        inward = {0: tolerance, len(grid) - 1: -tolerance}.get(lowest)
+        if inward is None or along(best[1] + 10 * inward) < best[0]:
+            found = minimize_scalar(
+                lambda x: along(ends[0] + x),
+                bounds=(0, ends[1] - ends[0]),
+                options={"xatol": tolerance},
+            )
+            best = min(best, (float(found.fun), float(ends[0] + found.x)))
+        return best if best[0] < held[0] - _GAIN * abs(held[0]) else held
+
+    def reaching(self, target: float, short: Array) -> Array:
+        """The cheapest levels with this MTBOF, which `short` lacks; failing that, the safest."""
+        p = self.p
+        price = max(p.cost_failure, p.cost_preventive, p.cost_energy * p.mean_life) or 1.0
+        safe = self.cheapest(1e12 * price * max(target / p.mean_life, 1), short)
+        if self.mtbof(safe) < target:
+            return safe
+        # The MTBOF grows about in step with the price of a failure.
+        low, high, surcharge = 0.0, math.inf, price * (target / self.mtbof(short) - 1)
+        for _ in range(12 if len(short) > 1 else 0):
+            levels = self.cheapest(surcharge, short)
+            if (ratio := target / self.mtbof(levels)) > 1:
+                low, short = surcharge, levels
+            else:
+                high, safe = surcharge, levels
+            if self.mtbof(safe) < 1.3 * self.mtbof(short):
+                break
+            surcharge *= min(max(ratio * (1.1 if ratio > 1 else 0.9), 0.01), 100)
+            if not low < surcharge < high:
+                surcharge = math.sqrt(low * high)
+
+        def between(share: float) -> Array:
+            return floats(np.clip(short + share * (safe - short), *self.ranges.T))
+
+        def excess(share: float) -> float:
+            return math.log(self.mtbof(between(share)) / target) - 1e-7
+
+        return between(brentq(excess, 0, 1, xtol=1e-14, rtol=1e-9)) if excess(1) > 0 else safe
 
 
-def whole_ranges(p: ConditionParameters) -> Ranges:
-    """Each indicator's warning and failure level."""
-    return tuple((item.warning, item.failure) for item in p.indicators)
-
-
-def search_table(p: ConditionParameters, ranges: Ranges) -> list[tuple[Array, Curves]]:
-    """For each indicator, a grid of levels with their curves."""
-    size = int(np.clip(CELLS / 5 / last_step(p) / len(ranges), 6, 48))
-    paths = affordable(p, _SEARCH_PATHS)
-    return [_grid(sampler(p, i), *ends, size, paths) for i, ends in enumerate(ranges)]
-
-
-@lru_cache(maxsize=MAX_INDICATORS)
-def _grid(own: Sampler, low: float, high: float, size: int, paths: int) -> tuple[Array, Curves]:
-    # The cost turns sharply within a few jumps of failure, so the grid is finest there.
-    jump = min(own.item.deviation / 2, (high - low) / size)
-    near = high - np.geomspace(jump, high - low, 2 * size // 3) if high > low else np.empty(0)
-    levels = np.unique(np.clip([*np.linspace(low, high, size // 3), *near], low, high))
-    levels = levels[np.diff(levels, prepend=-np.inf) > 1e-9 * (high - low)]
-    return levels, own.curves(levels, paths, _SEARCH_SEED)
-
-
-def on_search_paths(p: ConditionParameters, policy: StopLevels) -> float:
-    """The cost-rate from the search's table, interpolated between its levels."""
-    own = []
-    for (levels, curves), level in zip(
-        search_table(p, whole_ranges(p)), policy.stop_above, strict=True
-    ):
-        place = float(np.interp(level, levels, np.arange(len(levels))))
-        low = min(int(place), len(levels) - 2)
-        own.append(Curves(*(t[low] + (place - low) * (t[low + 1] - t[low]) for t in curves)))
-    return float(combined(own).rates(p)[0])
-
-
-def best_levels(p: ConditionParameters, limits: Limits) -> Evaluation[StopLevels]:
-    """The cheapest levels, by exact minimisation along one indicator at a time."""
+def _ranges(p: ConditionParameters, limits: Limits) -> Array:
+    """The lowest and highest stop level, in a row for each indicator."""
     ranges = []
     for item in p.indicators:
         low, high = limits.bounds.get(level_name(item.name), (-math.inf, math.inf))
-        if low > item.failure or high < item.warning:
+        if low > item.stop_range[1] or high < item.stop_range[0]:
             raise InputError(
                 f"must leave some room between the warning level, {item.warning:g}, and the "
                 f"failure level, {item.failure:g}",
                 f"bounds.{level_name(item.name)}",
             )
-        ranges.append((max(low, item.warning), min(high, item.failure)))
-    table = search_table(p, tuple(ranges))
+        ranges.append(np.clip(item.stop_range, low, high))
+    return floats(ranges)
 
-    def descend(chosen: list[int], target: float) -> tuple[float, list[int]]:
-        for _ in range(20):
-            before = list(chosen)
-            for position, (_, curves) in enumerate(table):
-                others = [
-                    c.pick([i])
-                    for k, ((_, c), i) in enumerate(zip(table, chosen, strict=True))
-                    if k != position
-                ]
-                merits = merit(*combined([*others, curves]).rates(p), target)
-                chosen[position] = int(np.argmax(merits <= merits.min() * (1 + 1e-9)))
-            if chosen == before:
-                break
-        return float(merits.min()), chosen
 
-    # Fresh paths can show more failures than the search saw, so the target is raised until met.
-    results = []
-    for margin in (1, 1.1, 1.3, 2, 5, 1e9):
-        starts = ([int(share * (len(levels) - 1)) for levels, _ in table] for share in (0, 0.5, 1))
-        _, chosen = min(descend(start, limits.min_mtbof * margin) for start in starts)
-        stop_above = tuple(float(levels[i]) for (levels, _), i in zip(table, chosen, strict=True))
-        results.append(evaluate(p, StopLevels(stop_above=stop_above)))
-        if results[-1].mtbof >= limits.min_mtbof:
-            break
-    return limits.choose(results)
+def _at(p: ConditionParameters, levels: Array) -> Evaluation[StopLevels]:
+    return evaluate(p, StopLevels(stop_above=tuple(levels.tolist())))
 
 
 def optimize(
     parameters: ConditionParameters, limits: Limits, near: StopLevels | None = None
 ) -> Optimum[StopLevels]:
     """The cheapest stop levels within the limits."""
-    best = best_levels(parameters, limits)
-    binding = limits.binding(best.policy.summary(parameters), best.mtbof)
-    # The levels lie on a grid, so a target that matters is seldom met exactly.
-    if limits.min_mtbof and best != best_levels(parameters, Limits(limits.bounds)):
-        binding = list(dict.fromkeys([*binding, "targets.min_mtbof"]))
-    failures = best.outcomes["failure"] * affordable(parameters, 20_000)
-    rare = ["Few simulated paths failed, so the time between failures is only a rough figure."]
+    p, search = parameters, _Search(parameters, limits)
+    known = near is not None and len(near.stop_above) == len(p.indicators)
+    levels = search.cheapest(near=floats(near.stop_above) if near and known else None)
+    if search.mtbof(levels) < limits.min_mtbof:
+        levels = search.reaching(limits.min_mtbof, levels)
+    latest = _at(p, np.clip(p.column("failure"), *search.ranges.T))
+    best = limits.choose([latest, _at(p, levels)])
     return as_optimum(
         best,
-        method="search over a grid of levels on simulated paths, costed on fresh paths",
-        binding=binding,
-        notes=rare if failures < 30 else [],
+        method="search along one level at a time, costed on a lattice",
+        binding=limits.binding(best.policy.summary(p), best.mtbof),
+        notes=small_saving(best.cost_rate, _at(p, p.column("failure")).cost_rate),
     )
 
 
 def comparators(
     parameters: ConditionParameters, limits: Limits
 ) -> dict[str, Evaluation[StopLevels]]:
-    """Stopping at the first warning, and run to failure."""
-    return {
-        FIRST_WARNING: evaluate(parameters, _at(parameters, "warning")),
-        RUN_TO_FAILURE: evaluate(parameters, _at(parameters, "failure")),
-    }
+    """Stopping at the first warning, and run to failure, where they keep to the limits."""
 
+    def allowed(key: str) -> Evaluation[StopLevels]:
+        levels = parameters.column(key)
+        inside = (np.clip(levels, *_ranges(parameters, limits).T) == levels).all()
+        return limits.choose([_at(parameters, levels)] if inside else [])
 
-def _at(p: ConditionParameters, key: str) -> StopLevels:
-    return StopLevels(stop_above=tuple(p.column(key).tolist()))
+    return with_an_optimum(
+        {FIRST_WARNING: lambda: allowed("warning"), RUN_TO_FAILURE: lambda: allowed("failure")}
+    )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Annotated, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, field_validator, model_validator
 
 from policies.core.errors import InputError, suggest
@@ -32,7 +32,6 @@ MAX_READINGS = 10_000_000
 """The most readings that an average run to failure may take."""
 MAX_LONGEST_RUN = 1e10
 """The most readings that a very lucky one may take, which limits the noise."""
-MAX_STEPS = 50_000
 
 
 class Indicator(Struct):
@@ -208,7 +207,10 @@ class ConditionParameters(Parameters):
                 "excess_energy.indicator",
             )
         driver = self.indicators[names.index(excess.indicator)]
-        if max(excess.growth * driver.warning, excess.growth * driver.failure) > 50:
+        jump = abs(driver.drift) * driver.variance_rate
+        jump += driver.volatility * math.sqrt(driver.variance_rate / 2)
+        steep = abs(excess.growth) * min(driver.wear(driver.failure), 100 * jump) > 90
+        if steep or max(excess.growth * driver.warning, excess.growth * driver.failure) > 50:
             raise InputError(
                 f"{excess.growth:g} makes the energy cost astronomical at the levels of "
                 f"'{driver.name}'",
@@ -229,6 +231,10 @@ class ConditionParameters(Parameters):
     def wear(self, readings: ArrayLike) -> Array:
         """How far readings have moved from new, towards failure. The last axis is the indicator."""
         return self.column("direction") * (floats(readings) - self.column("start"))
+
+    def past(self, readings: ArrayLike, levels: ArrayLike) -> NDArray[np.bool_]:
+        """Whether each reading is beyond its level, on the side of failure."""
+        return self.column("direction") * (floats(readings) - floats(levels)) > 0
 
     def column(self, key: str) -> Array:
         """One of the indicators' numbers, for all of them."""

@@ -1,0 +1,158 @@
+"""The law of an indicator's wear between two readings, and over many.
+
+It is Gamma(shape, rise) − Gamma(shape, fall), and over n readings the shape is n times as large.
+The density has a closed form with a Bessel function. Where the shape is large, saddlepoint
+formulas take over: Daniels's for the density, with its second term, and Lugannani and Rice's for
+the distribution function. Their error is relative, so it does not grow in the tails.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+from scipy.interpolate import CubicHermiteSpline
+
+from policies.core.laws import Array, floats
+from policies.models.condition.spec import Indicator
+
+_LARGE_SHAPE = 50
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+_TILTS = special.expit(np.linspace(-25, 6, 120))
+
+
+def gauss_panels(edges: Array) -> tuple[Array, Array]:
+    """Quadrature nodes and weights, with a row for each panel between two edges."""
+    half = np.diff(edges)[:, None] / 2
+    return edges[:-1, None] + half * (1 + _NODES), half * _WEIGHTS
+
+
+@dataclass(frozen=True)
+class Increment:
+    """The wear from one reading to the next."""
+
+    shape: float
+    rise: float
+    fall: float
+
+    @classmethod
+    def of(cls, item: Indicator, interval: float) -> Self:
+        """For an indicator that is read at this interval. Falls too small to matter are dropped."""
+        net = abs(item.drift) * item.variance_rate
+        product = item.volatility**2 * item.variance_rate / 2
+        fall = product / (net / 2 + math.sqrt(net**2 / 4 + product))
+        fall = fall if fall > 1e-6 * net else 0.0
+        return cls(interval / item.variance_rate, net + fall, fall)
+
+    @property
+    def mean(self) -> float:
+        return self.shape * (self.rise - self.fall)
+
+    @property
+    def deviation(self) -> float:
+        return math.sqrt(self.shape) * math.hypot(self.rise, self.fall)
+
+    @property
+    def blur(self) -> float:
+        """The distance over which the noise is as large as the drift."""
+        return self.deviation**2 / self.mean
+
+    def cumulant(self, tilt: ArrayLike) -> Array:
+        """The logarithm of E[exp(tilt × increment)]."""
+        s = floats(tilt)
+        return -self.shape * np.log1p(-s * (self.rise - self.fall + self.rise * self.fall * s))
+
+    def tilted(self, tilt: float) -> "Increment":
+        """The law whose density is this one's times exp(tilt × increment), rescaled."""
+        rise, fall = self.rise / (1 - self.rise * tilt), self.fall / (1 + self.fall * tilt)
+        return Increment(self.shape, rise, fall)
+
+    def highest(self, rarity: float) -> float:
+        """An increment that is exceeded with a chance below exp(−rarity), by Chernoff's bound."""
+        tilts = _TILTS / self.rise
+        return float(((rarity + self.cumulant(tilts)) / tilts).min())
+
+    def lowest(self, rarity: float) -> float:
+        """The same for the other tail."""
+        tilts = _TILTS / (self.fall or 1e-3 * self.rise)
+        return -float(((rarity + self.cumulant(-tilts)) / tilts).min())
+
+    def density(self, x: Array) -> Array:
+        """Of one increment, anywhere but at 0."""
+        a, rise, fall = self.shape, self.rise, self.fall
+        if a > _LARGE_SHAPE:
+            return self.density_after(floats(1), x)
+        if not fall:
+            return floats(np.exp(a * np.log(x / rise) - x / rise - special.gammaln(a)) / x)
+        rate = (1 / rise + 1 / fall) / 2
+        # The density of a larger shape is flat at 0, where the Bessel function would overflow.
+        z = np.maximum(rate * np.abs(x), 1e-4 if a > 10 else 1e-25)
+        logs = (a - 0.5) * np.log(z / (2 * rate**2)) + np.log(special.kve(a - 0.5, z))
+        logs -= a * math.log(rise * fall) + special.gammaln(a) + math.log(math.pi) / 2
+        return floats(np.exp(logs - np.where(x > 0, x / rise, -x / fall)))
+
+    def tail(self, x: ArrayLike) -> Array:
+        """The chance that one increment exceeds x ≥ 0."""
+        ends = self._log_tail.x[[0, -1]]
+        at = np.log(np.maximum(x, 1e-300))
+        return np.where(at < ends[1], np.exp(self._log_tail(np.clip(at, *ends))), 0.0)
+
+    def tail_density(self, x: Array) -> Array:
+        """`density` for many x > 0, from the table of the tail."""
+        ends = self._log_tail.x[[0, -1]]
+        at = np.log(x)
+        inside = np.clip(at, *ends)
+        slope = -self._log_tail(inside, 1) * np.exp(self._log_tail(inside)) / x
+        return np.where(at == inside, slope, 0.0)
+
+    def exceeded(self, chance: ArrayLike) -> Array:
+        """Roughly, the increment that is exceeded with this chance."""
+        at = self._log_tail.x
+        return floats(np.exp(np.interp(-np.log(chance), -self._log_tail(at), at)))
+
+    @cached_property
+    def _log_tail(self) -> CubicHermiteSpline:
+        low, high = max(self.lowest(40), 1e-18 * self.rise), self.highest(150)
+        # Even in the logarithm near 0, and in x itself further out.
+        bend = (high - low) / 40
+        first = math.log(math.expm1(min(low / bend, 1)))
+        edges = bend * np.logaddexp(0, np.arange(first, 40, 0.1))
+        edges += low - edges[0] if low > bend else 0
+        nodes, weights = gauss_panels(edges)
+        masses = (self.density(nodes) * weights).sum(axis=1)
+        tails, edges = masses[::-1].cumsum()[::-1][:-20], edges[:-21]
+        slopes = -edges * self.density(edges) / tails
+        return CubicHermiteSpline(np.log(edges), np.log(tails), slopes)
+
+    def density_after(self, count: Array, x: Array) -> Array:
+        """The density of the wear after so many readings. Their total shape must be large."""
+        total, _, exponent, up, down = self._saddle(count, x)
+        up2, down2 = up * up, down * down
+        second = up2 + down2
+        third = up2 * up - down2 * down
+        term = (0.75 * (up2 * up2 + down2 * down2) - third * third / (1.2 * second)) / second**2
+        return floats(np.exp(term / total - exponent) / np.sqrt(2 * np.pi * total * second))
+
+    def below_after(self, count: Array, x: float) -> Array:
+        """The chance that the wear is then at most x."""
+        total, tilt, exponent, up, down = self._saddle(count, floats(x))
+        second = up * up + down * down
+        w = np.sign(tilt) * np.sqrt(2 * np.maximum(exponent, 0))
+        central = np.abs(w) < 0.02
+        skew = (up**3 - down**3) / (3 * np.sqrt(total * second**3))
+        u = np.where(central, 1, tilt * np.sqrt(total * second))
+        term = np.where(central, skew, 1 / np.where(central, 1, w) - 1 / u)
+        return np.clip(special.ndtr(w) + np.exp(-w * w / 2) / math.sqrt(2 * np.pi) * term, 0, 1)
+
+    def _saddle(self, count: Array, x: Array) -> tuple[Array, Array, Array, Array, Array]:
+        """The total shape, the tilt that makes x the mean, its exponent, and the tilted scales."""
+        rise, fall, total = self.rise, self.fall, self.shape * count
+        net, product = rise - fall, rise * fall
+        each = np.clip(x / total, -1e6 * fall if fall else 1e-9 * rise, 1e6 * rise)
+        root = np.sqrt((each * (rise + fall)) ** 2 + 4 * product**2)
+        tilt = 2 * (each - net) / (each * net + 2 * product + root)
+        exponent = total * tilt * each - count * self.cumulant(tilt)
+        return total, tilt, exponent, rise / (1 - rise * tilt), fall / (1 + fall * tilt)
