@@ -16,6 +16,8 @@ from policies.models.base import InService
 _HAZARDS = floats(
     [1e-4, 1e-3, 0.004, 0.015, 0.04, 0.1, 0.2, 0.35, 0.6, 1, 1.5, 2.2, 3, 4.5, 7, 11, 18]
 )
+_WAIT_PARTS, _AGE_PARTS = 11, 9
+"""A coarse step at which the whole cost was at stake would be cut into so many parts."""
 
 
 def coarse_waits(asset: Asset, room: Room, least: float = 1e-3) -> Array:
@@ -73,13 +75,16 @@ def coarse_ages(asset: Asset, room: Room) -> Array:
     ageing = asset.ageing
     component = ageing.component
     onsets = component.onsets(_HAZARDS)
-    last = min(float(onsets[-1]), room.oldest, ageing.last_onset / 2 if ageing.discount else INF)
+    last = min(float(onsets[-1]), room.oldest, 20 / ageing.discount if ageing.discount else INF)
     if isinstance(component.defect, Fixed):
         last = min(component.defect.value, room.oldest, onsets[-1])
     last *= 1 - 1e-6
     even = np.linspace(0, min(component.onsets([5.0])[-1], last), 16)
     spread = _geometric(min(float(onsets[onsets > 0][0]), last / 2), last, 2.5, 30)
-    return _thinned(np.concatenate([even, spread, onsets[onsets < last]]), 1e-4)
+    ages = [even, spread, onsets[onsets < last]]
+    if isinstance(component.defect, Fixed):  # v changes ever faster as that age draws near.
+        ages.append(last * (1 - np.geomspace(2e-4, 0.05, 12)))
+    return _thinned(np.concatenate(ages), 1e-4)
 
 
 def _divided(points: Array, parts: Array) -> Array:
@@ -108,15 +113,19 @@ def best_policy(asset: Asset, room: Room, least: float = 1e-3) -> Solution:
         at_stake[-1] *= not lattice.endless or room.oldest < INF
         by_wait = np.bincount(waits.searchsorted(lattice.waits), at_stake, len(waits) + 1)[:-1]
         by_age = np.bincount(ages.searchsorted(lattice.ages[1:]), time.sum(axis=0)[1:], len(ages))
-        wanted = np.ceil(11 * np.cbrt(_near(by_wait)) - 0.2)
-        if attempt and not (wanted > np.maximum(2.5 * wait_parts, 4)).any():
+        wanted = np.ceil(_WAIT_PARTS * np.cbrt(_near(by_wait)) - 0.2)
+        wanted_ages = np.ceil(_AGE_PARTS * np.cbrt(_near(by_age[: len(ages)])) - 0.2)
+        short = np.append(wanted, wanted_ages) > np.maximum(
+            2.5 * np.append(wait_parts, age_parts), 3
+        )
+        if attempt and not short.any():
             break
         alive = np.interp(waits[:-1], lattice.waits, lattice.legs.working[:, 0]) > 1e-4
         wait_parts = np.maximum(
             np.maximum(wanted, wait_parts),
             1 + (alive & (waits[1:] > 0.02 * solution.cycle_cost / solution.rate)),
         )
-        age_parts = np.maximum(np.ceil(9 * np.cbrt(_near(by_age[: len(ages)])) - 0.2), age_parts)
+        age_parts = np.maximum(wanted_ages, age_parts)
         fine_ages = _divided(ages, age_parts)
         if room.step and not asset.visit_rate:
             on_calendar = np.unique(room.nearest(np.append(fine_ages, room.step * np.arange(13))))

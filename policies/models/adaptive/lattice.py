@@ -175,6 +175,16 @@ class Lattice:
         """A function of the age, at the end of each leg."""
         return floats(values[self._below] + self._above * np.diff(values)[self._below])
 
+    def sag(self, values: Array) -> Array:
+        """What the chords of `later` miss, which adds up over many short legs.
+
+        Each is bent by the lesser of the curvatures at its two ends, if they agree in sign.
+        """
+        steps = np.diff(self.ages)
+        curves = np.pad(np.diff(np.diff(values) / steps) / (steps[1:] + steps[:-1]), 1)
+        bends = np.clip(curves[:-1], np.minimum(curves[1:], 0), np.maximum(curves[1:], 0))
+        return floats(self._above * (self._above - 1) * (bends * steps**2)[self._below])
+
     def prices(self, rate: float, values: Array) -> Prices:
         """The ends of the legs, given ρ and v."""
         return self.prices_with(rate, self.later(values))
@@ -245,6 +255,13 @@ class Solution:
     starts: Array
     """The expected number of legs in a cycle that start at each age."""
     cycle_cost: float
+
+    @property
+    def true_rate(self) -> float:
+        """The cost-rate, less the error of interpolating v."""
+        inspected = (self.choice.visit_inspects + self.choice.crew_inspects) * self.lattice.onward
+        missed = (inspected * self.lattice.sag(self.values)).sum(axis=0) @ self.starts
+        return self.rate * (1 + float(missed) / self.cycle_cost)
 
 
 def solve(lattice: Lattice, near: Solution | None = None) -> Solution:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from policies.core.laws import Array, floats
+from policies.core.laws import Array, Fixed, floats
 from policies.core.ledger import Index
 from policies.models.adaptive.lattice import Lattice, Prices, Solution, stop
 from policies.models.adaptive.spec import INF, Plan, Rule
@@ -24,24 +24,25 @@ _NO_SAVING = 3e-7
 _GROUPS = 24
 
 
-def rules_for(solution: Solution, careful: bool = False) -> Plan:
+def rules_for(solution: Solution, care: int = 0) -> Plan:
     """A short table that costs nearly as little as the lattice's policy.
 
-    A table strays to ages at which that policy never inspects. A `careful` one gives them some
-    weight too, and gives up nothing to have one age for all rows, so it may be longer.
+    A table strays to ages at which that policy never inspects. With a `care` of 1 they get some
+    weight too, and nothing is given up to have one age for all rows. With 2 there may be twice as
+    many rows, and no spell in which visits are ignored.
     """
     lattice, room = solution.lattice, solution.lattice.room
     usual = (solution.choice.ends * lattice.length).sum(axis=0)
     strays = lattice.asset.ageing.good(lattice.ages) * np.gradient(lattice.ages)
-    strays *= 0.03 * careful / np.maximum(usual, np.gradient(lattice.ages))
+    strays *= 0.03 * (care == 1) / np.maximum(usual, np.gradient(lattice.ages))
     starts = np.maximum(solution.starts + strays, 1e-30) / solution.cycle_cost
-    prices, set_ages = _with_set_ages(solution, starts, 0.0 if careful else _SET_AGE_TOLL)
+    prices, set_ages = _with_set_ages(solution, starts, care)
     # A row holds again after its own inspection, so too short a wait is paid for many times over.
     repeats = np.maximum(usual / (2 * lattice.waits[:, None] + 1e-9 * usual), 1)
     regret = np.clip(prices.crew_inspects - solution.best[0], 0, 1e200)
     prices = prices._replace(crew_inspects=prices.crew_inspects + (repeats - 1) * regret)
 
-    edges, ages = _breaks(lattice, starts, usual)
+    edges, ages = _breaks(lattice, starts, usual, _GROUPS * max(care, 1))
     weighted = Prices(*(np.add.reduceat(table * starts, edges, axis=1) for table in prices))
     first, last = np.triu_indices(len(edges))
     ranges = Prices(*(_range_sums(table, first, last) for table in weighted))
@@ -82,15 +83,13 @@ def rules_for(solution: Solution, careful: bool = False) -> Plan:
     return Plan(rules=tuple(rules), **set_ages)  # type: ignore[arg-type]
 
 
-def _with_set_ages(
-    solution: Solution, starts: Array, toll: float
-) -> tuple[Prices, dict[str, float]]:
+def _with_set_ages(solution: Solution, starts: Array, care: int) -> tuple[Prices, dict[str, float]]:
     """The ages that can serve all rows alike, and the prices once they are in force."""
     lattice, prices, choice = solution.lattice, solution.prices, solution.choice
     asset, room, reached = lattice.asset, lattice.room, lattice.reached
     shares = lattice.visit_shares
     weight, found = starts * lattice.legs.working, {}
-    allowed = starts @ stop(prices, shares)[0][0] + toll + _NO_SAVING
+    allowed = starts @ stop(prices, shares)[0][0] + _SET_AGE_TOLL * (not care) + _NO_SAVING
 
     def affordable(trial: Prices) -> bool:
         return bool(starts @ stop(trial, shares)[0][0] <= allowed)
@@ -106,7 +105,7 @@ def _with_set_ages(
         if affordable(trial):
             prices, found["replace_on_visit_from"] = trial, age
 
-    if shares and (pause := _pause(solution, starts)):
+    if shares and care < 2 and (pause := _pause(solution, starts)):
         quiet = (reached >= pause[0]) & (reached < pause[1])
         waiting = stop(solution.prices, shares)[0]
         looks, swaps = (np.where(quiet, waiting, table) for table in prices[:2])
@@ -123,7 +122,9 @@ def _with_set_ages(
         free = (*prices[:3], np.full_like(reached, INF))
         trial = Prices(*(np.where(reached >= age, forced, table) for table in free))
         once = (choice.visit_inspects + choice.crew_inspects)[:, 0].sum() == 0
-        if not (once and shares) and (not shares or affordable(trial)):
+        # No wait for a range of ages can end at the very age of a fixed defect.
+        exact = isinstance(asset.ageing.component.defect, Fixed) and care < 2
+        if not (once and shares) and (not shares or exact or affordable(trial)):
             prices, found["replace_at"] = trial, age
     return prices, found
 
@@ -148,12 +149,12 @@ def _pause(solution: Solution, starts: Array) -> tuple[float, float] | None:
     return lattice.room.tidy(ages[begin]), lattice.room.tidy(ages[end]) if resumes else INF
 
 
-def _breaks(lattice: Lattice, starts: Array, usual: Array) -> tuple[Index, Array]:
+def _breaks(lattice: Lattice, starts: Array, usual: Array, most: int) -> tuple[Index, Array]:
     """Where a row may begin: the first of its lattice ages, and the age to write down."""
     ages, room = lattice.ages, lattice.room
     change = np.abs(np.diff(np.log(usual))) + 0.3 * np.diff(ages) / (ages[1:] + usual[1:])
     need = np.cbrt((starts * usual)[1:] * np.minimum(change, 1) ** 2).cumsum()
-    picks = np.unique(need.searchsorted(need[-1] * np.arange(_GROUPS) / _GROUPS)) + 1
+    picks = np.unique(need.searchsorted(need[-1] * np.arange(most) / most)) + 1
     written = floats([room.tidy(age, 3) for age in (ages[picks - 1] + ages[picks]) / 2])
     if room.step:
         written = np.maximum(room.nearest(ages[picks]), room.step)

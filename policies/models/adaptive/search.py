@@ -97,9 +97,10 @@ def _plans(solution: Solution) -> Iterator[Plan]:
     if whole and tuned:
         yield tuned.plan()
     if visits > 1e-6 or not (whole and route and (tuned or not len(route.ages))):
-        yield (table := _unrolled(rules_for(solution), room))
-        if account(asset, table).cost_rate > solution.rate * (1 + _STRAYED):
-            yield _unrolled(rules_for(solution, careful=True), room)
+        for care in range(3):
+            yield (table := _unrolled(rules_for(solution, care), room))
+            if account(asset, table).cost_rate <= solution.true_rate * (1 + _STRAYED):
+                break
     if tuned and not whole:
         yield tuned.plan()
 
