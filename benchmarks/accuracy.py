@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 from scipy.integrate import quad
 from scipy.special import gammainc
@@ -9,7 +10,8 @@ from scipy.special import gammainc
 import policies
 from benchmarks.timing import report
 from policies.core.laws import floats
-from policies.models.opportunistic.renewal import FINE, one_cycle
+from policies.models.opportunistic.cost import counter
+from policies.models.opportunistic.renewal import FINE
 from policies.scenario import Scenario
 
 SHAPES = (0.5, 0.8, 1.5, 3, 8, 20)
@@ -94,7 +96,8 @@ def periodic(defect: float, delay: float, gap: float) -> float:
 def refined(defect: float, delay: float, start: float, end: float) -> float:
     """The renewal equation on a lattice six times finer."""
     p = case(defect, delay, start, end, 1).parameters
-    tally = one_cycle(p.defect, p.delay, 1, 0, floats([start]), floats([end]), 6 * FINE)
+    finer = replace(FINE, cells=6 * FINE.cells, steps=6 * FINE.steps, most_steps=2**19, fade=1.2)
+    tally = counter(p, 1).counts(floats([start]), floats([end]), finer)
     return float(tally.rates(p)[0][0])
 
 

@@ -6,12 +6,11 @@ Every method takes and returns arrays, and accepts any time from 0 to infinity.
 import math
 from abc import abstractmethod
 from functools import lru_cache
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import AfterValidator, Field
-from scipy import special
 
 from policies.core.schema import About, NonNegative, Number, Positive, Probability, Struct, within
 
@@ -26,6 +25,13 @@ _SCALE_HELP = "The time by which 63% have ended this stage."
 
 # Cumulative hazards at which integrals are cut into panels. Beyond the last lies 2e-16 of the mass.
 _KNOT_HAZARDS = np.array([1e-7, 1e-3, 0.1, 1.0, 4.0, 13.0, 36.0])
+
+
+def special() -> Any:
+    """`scipy.special`, which is slow to load, and which exponential laws never need."""
+    import scipy.special
+
+    return scipy.special
 
 
 def floats(values: ArrayLike) -> Array:
@@ -175,7 +181,7 @@ class Weibull(Law):
 
     def limited_mean(self, t: ArrayLike) -> Array:
         hazard = self._hazard(t)
-        return np.where(hazard < 1e-17, t, self.average * special.gammainc(1 / self.shape, hazard))
+        return np.where(hazard < 1e-17, t, self.average * special().gammainc(1 / self.shape, hazard))
 
     def landmarks(self, hazards: Array) -> Array:
         return floats(self.scale * hazards ** (1 / self.shape))
@@ -249,21 +255,21 @@ class Gamma(Law):
         return self.scale * self.shape
 
     def sf(self, t: ArrayLike) -> Array:
-        return floats(special.gammaincc(self.shape, floats(t) / self.scale))
+        return floats(special().gammaincc(self.shape, floats(t) / self.scale))
 
     def cdf(self, t: ArrayLike) -> Array:
-        return floats(special.gammainc(self.shape, floats(t) / self.scale))
+        return floats(special().gammainc(self.shape, floats(t) / self.scale))
 
     def pdf(self, t: ArrayLike) -> Array:
         z = _finite(t) / self.scale
         return np.exp((self.shape - 1) * np.log(z) - z - math.lgamma(self.shape)) / self.scale
 
     def limited_mean(self, t: ArrayLike) -> Array:
-        ended = self.average * special.gammainc(self.shape + 1, floats(t) / self.scale)
+        ended = self.average * special().gammainc(self.shape + 1, floats(t) / self.scale)
         return floats(ended + np.minimum(t, 1e200) * self.sf(t))
 
     def landmarks(self, hazards: Array) -> Array:
-        return floats(self.scale * special.gammainccinv(self.shape, np.exp(-hazards)))
+        return floats(self.scale * special().gammainccinv(self.shape, np.exp(-hazards)))
 
     def sample(self, rng: np.random.Generator, size: int) -> Array:
         return rng.gamma(self.shape, self.scale, size)
@@ -287,10 +293,10 @@ class Lognormal(Law):
         return self.median * math.exp(self.sigma**2 / 2)
 
     def sf(self, t: ArrayLike) -> Array:
-        return floats(special.ndtr(-self._score(t)))
+        return floats(special().ndtr(-self._score(t)))
 
     def cdf(self, t: ArrayLike) -> Array:
-        return floats(special.ndtr(self._score(t)))
+        return floats(special().ndtr(self._score(t)))
 
     def pdf(self, t: ArrayLike) -> Array:
         bell = np.exp(-0.5 * self._score(t) ** 2)
@@ -298,11 +304,11 @@ class Lognormal(Law):
 
     def limited_mean(self, t: ArrayLike) -> Array:
         z = self._score(t)
-        ended = self.average * special.ndtr(z - self.sigma)
-        return floats(ended + np.minimum(t, 1e200) * special.ndtr(-z))
+        ended = self.average * special().ndtr(z - self.sigma)
+        return floats(ended + np.minimum(t, 1e200) * special().ndtr(-z))
 
     def landmarks(self, hazards: Array) -> Array:
-        return floats(self.median * np.exp(-self.sigma * special.ndtri_exp(-hazards)))
+        return floats(self.median * np.exp(-self.sigma * special().ndtri_exp(-hazards)))
 
     def sample(self, rng: np.random.Generator, size: int) -> Array:
         return rng.lognormal(math.log(self.median), self.sigma, size)

@@ -22,7 +22,13 @@ def tanh_sinh(step: float, half: int) -> Rule:
     return floats(1 / (1 + np.exp(-np.pi * np.sinh(grid)))), floats(weights / weights.sum())
 
 
-_USUAL = tanh_sinh(0.2, 16)
+def gauss(count: int) -> Rule:
+    """Gauss–Legendre nodes between 0 and 1, and their weights: quicker where all is smooth."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return floats((nodes + 1) / 2), floats(weights / 2)
+
+
+TANH_SINH = tanh_sinh(0.2, 16)
 
 DECAY_KNOTS = np.array([3.0, 12.0, 40.0])
 """Where to cut an integral that holds exp(−x)."""
@@ -55,7 +61,7 @@ class Panels:
         )
 
 
-def panels(low: Array, high: Array, *cuts: Array, rule: Rule = _USUAL) -> Panels:
+def panels(low: Array, high: Array, *cuts: Array, rule: Rule = TANH_SINH) -> Panels:
     """Nodes for the integrals from each `low` to each finite `high`.
 
     A cut is a 1-D array shared by all the integrals, or a 2-D array with a row for each.
@@ -81,7 +87,7 @@ def decayed(rate: float, span: ArrayLike) -> Array:
     return -np.expm1(-rate * floats(span)) / rate if rate > 0 else floats(span)
 
 
-def discounted_survival(law: Law, low: Array, high: Array, rate: float) -> Array:
+def discounted_survival(law: Law, low: Array, high: Array, rate: float, rule: Rule = TANH_SINH) -> Array:
     """The integral of exp(−rate·(u − low))·R(u) from `low` (finite) to `high`."""
     if isinstance(law, Exponential):
         return law.sf(low) * decayed(rate + 1 / law.mean, high - low)
@@ -90,7 +96,7 @@ def discounted_survival(law: Law, low: Array, high: Array, rate: float) -> Array
     if rate == 0:
         return law.limited_mean(high) - law.limited_mean(low)
     high = np.maximum(np.minimum(np.minimum(high, law.horizon), low + DECAY_KNOTS[-1] / rate), low)
-    nodes = panels(low, high, law.knots, low[:, None] + DECAY_KNOTS / rate)
+    nodes = panels(low, high, law.knots, low[:, None] + DECAY_KNOTS / rate, rule=rule)
     discount = np.exp(-rate * (nodes.x - nodes.each(low)))
     return _weighted_survival(law, nodes, discount, decayed(rate, high - low))
 

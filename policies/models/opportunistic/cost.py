@@ -24,11 +24,9 @@ from policies.core.quadrature import (
     discounted_survival,
 )
 from policies.core.results import Evaluation
-from policies.models.opportunistic.renewal import FINE, one_cycle
+from policies.models.opportunistic.renewal import FINE, ROUGH, Grain, one_cycle
 from policies.models.opportunistic.spec import OpportunisticParameters, Window
 
-ROUGH = 16
-"""A resolution of the renewal equation that is enough to tell valleys apart."""
 ROUNDING = 1e-13
 """A share of failures below this is left over from a subtraction, and is taken as none."""
 
@@ -86,8 +84,13 @@ class CycleCounts(NamedTuple):
         )
 
 
-Counter = Callable[[Array, Array, int], CycleCounts]
-"""Maps arrays of S and T, and a lattice resolution that exact methods ignore, to their counts."""
+class Counter(NamedTuple):
+    """A way to count, for visits at `rate`, of which the first is missed with chance `miss`."""
+
+    counts: Callable[[Array, Array, Grain], CycleCounts]
+    """Maps arrays of S and T, and a grain that exact methods ignore, to their counts."""
+    rate: float
+    miss: float
 
 
 def evaluate(
@@ -101,22 +104,23 @@ def rough_cost_rate(
     p: OpportunisticParameters, policy: Window, count: Counter | None = None
 ) -> float:
     """The cost-rate on a coarse lattice."""
-    return float(_counted(p, policy, count, 3 * ROUGH).rates(p)[0][0])
+    return float(_counted(p, policy, count, ROUGH).rates(p)[0][0])
 
 
 def _counted(
-    p: OpportunisticParameters, policy: Window, count: Counter | None, resolution: int
+    p: OpportunisticParameters, policy: Window, count: Counter | None, grain: Grain
 ) -> CycleCounts:
     count = count or counter(p, p.opportunity_rate)
-    return count(floats([policy.window_start]), floats([policy.inspect_by]), resolution)
+    return count.counts(floats([policy.window_start]), floats([policy.inspect_by]), grain)
 
 
 def counter(p: OpportunisticParameters, rate: float, miss: float = 0.0) -> Counter:
     """The method for this defect law, and visits at `rate`, of which the first may be missed."""
     if isinstance(p.defect, Exponential):
         mean = p.defect.mean
-        return lambda start, end, _: one_gap(mean, p.delay, rate, miss, start, end)
-    return lambda *policies: CycleCounts(*one_cycle(p.defect, p.delay, rate, miss, *policies))
+        return Counter(lambda s, t, _: one_gap(mean, p.delay, rate, miss, s, t), rate, miss)
+    given = p.defect, p.delay, rate, miss
+    return Counter(lambda s, t, grain: CycleCounts(*one_cycle(*given, s, t, grain)), rate, miss)
 
 
 def one_gap(

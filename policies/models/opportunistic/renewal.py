@@ -1,220 +1,319 @@
-"""{S, T} for any law of the time to a defect, by the renewal equation.
+"""{S, T} for any law of the time to a defect, by the renewal equation, for many policies at once.
 
 While the component is good, its inspection ages are a renewal process with gaps Z and renewal
-measure U. Folding the survival function onto the phase s, r(s) = ∫ R_X(y + s) U(dy), gives the
-expected number of clear inspections, and −r′(s) the weight of a defect that begins at phase s.
+measure U. A "phase" s is a time since the last inspection. Folding the survival function onto the
+phase, r(s) = ∫ R_X(y + s) U(dy), gives the expected number of clear inspections, and −r′(s) the
+weight of a defect that begins at phase s.
 
-U is found on a lattice. Its atoms, at multiples of T, are kept apart from its continuous part,
-which meets only cell averages: so the error is of second order in the step even where a law has
-a step or an infinite density.
+- U's atoms, at multiples of T, are summed exactly. The rest of U comes from a lattice, by FFT.
+- Where R_X is smooth over several gaps, U acts as an even density and adds only a constant to r.
+  So R_X is faded out there, and the constant follows from ∫ r(s) P(Z > s) ds = E[X].
+- Integrals over the phase use exact cell averages, so steps and infinite densities do no harm,
+  and Richardson's extrapolation from halved cells.
 """
 
 import math
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy import fft, special
+from numpy.typing import NDArray
 
-from policies.core.laws import TIE, Array, Fixed, Law, floats, time_since
+from policies.core.laws import TIE, Array, Fixed, Law, floats, special, time_since
 from policies.core.progress import pulse
-from policies.core.quadrature import decayed, discounted_survival
+from policies.core.quadrature import TANH_SINH, Rule, decayed, discounted_survival, gauss
 
-FINE = 800
-"""Lattice steps to the shortest time scale, for a reported figure."""
-
-_NODES_PER_STEP = 160
 _TAIL_HAZARD = 23.0
+_DAMPING = 18.0
+"""Damping a series by this exponent balances the FFT's wrap-around against rounding, at 1e-8."""
+
+
+@dataclass(frozen=True, eq=False)
+class Grain:
+    """How finely the renewal equation is solved."""
+
+    cells: int
+    """Cells of the phase for each time scale in the problem."""
+    steps: int
+    """Lattice steps to the shortest time scale."""
+    most_steps: int
+    fade: float
+    """R_X fades out as a normal law with a deviation of so many gaps."""
+    rule: Rule
+    shared: bool = True
+    """One lattice for all the policies, so that the differences between neighbours are smooth."""
+
+
+COARSE = Grain(2, 4, 64, 0.55, gauss(3), shared=False)
+"""Enough to tell valleys apart."""
+ROUGH = Grain(4, 10, 1024, 0.8, gauss(6))
+"""Enough to find the floor of a valley, or for a chart."""
+FINE = Grain(32, 200, 65536, 1.0, gauss(16))
+"""For a reported figure."""
 
 
 @dataclass(frozen=True)
-class Gap:
+class Gaps:
     """P(Z > t) is 1 up to `start`, then miss + (1 − miss)·exp(−rate·(t − start)) up to `end`.
 
-    A "phase" is a time since the last inspection.
+    `start` and `end` are finite columns, with a row for each policy.
     """
 
-    start: float
-    end: float
+    start: Array
+    end: Array
     rate: float
     miss: float
 
-    @property
-    def forced(self) -> float:
+    @cached_property
+    def windowed(self) -> NDArray[np.bool_]:
+        """Which policies use visits at all."""
+        return np.less(self.start[:, 0], self.end[:, 0])
+
+    @cached_property
+    def forced(self) -> Array:
         """P(Z = end)."""
-        if self.start == self.end or self.rate == 0:
-            return 1.0
-        return self.miss + (1 - self.miss) * math.exp(-self.rate * (self.end - self.start))
+        return self.reaches(self.end)
 
-    @property
-    def usual(self) -> float:
-        """The length of a gap that no default prolongs, roughly."""
-        return min(self.end, self.start + 1 / self.rate) if self.rate else self.end
-
-    @property
-    def longest(self) -> float:
-        """A length that Z exceeds with negligible probability."""
-        return self.end if self.forced > 1e-11 else self.start + 25 / self.rate
+    def within(self, waits: float) -> Array:
+        """The length of a gap in which the visit takes so many times its mean wait."""
+        return np.minimum(self.end, self.start + waits / self.rate) if self.rate else self.end
 
     def reaches(self, phase: Array) -> Array:
         """P(Z ≥ phase), for phases up to `end`."""
-        return self.miss + (1 - self.miss) * self._unvisited(phase)
+        return 1 + (1 - self.miss) * np.expm1(-self.rate * np.maximum(phase - self.start, 0))
 
-    def limited_mean(self, t: ArrayLike) -> Array:
+    def limited_mean(self, t: Array) -> Array:
         """E[min(Z, t)]."""
         t = np.minimum(t, self.end)
         early = np.minimum(t, self.start)
         waited = early + decayed(self.rate, t - early)
         return self.miss * t + (1 - self.miss) * waited if self.miss else waited
 
-    def fate(self, delay: Law, phase: Array) -> tuple[Array, Array]:
-        """For a defect that begins at `phase`: E[min(H, Z − phase)], and P(found on a visit).
+    def fate(self, delay: Law, phase: Array, rule: Rule) -> tuple[Array, Array, Array]:
+        """For a defect that begins at `phase`: E[min(H, Z − phase)], its part that falls in the
+        window, and E[min(H, T − phase)]. The first two count only gaps that reach the phase."""
+        closes = np.maximum(self.end - phase, 0)
+        until_end = delay.limited_mean(closes)
+        lasting, exposed = until_end.copy(), np.zeros_like(phase)
+        if (rows := self.windowed).any():
+            ahead = self.start[rows] - phase[rows]
+            opens = np.maximum(ahead, 0)
+            waiting = discounted_survival(
+                delay, opens.ravel(), closes[rows].ravel(), self.rate, rule
+            ).reshape(opens.shape)
+            exposed[rows] = waiting = (1 - self.miss) * np.exp(self.rate * (ahead - opens)) * waiting
+            unwatched = self.miss * until_end[rows] + (1 - self.miss) * delay.limited_mean(opens)
+            lasting[rows] = unwatched + waiting
+        return lasting, exposed, until_end
 
-        Both count only the gaps that reach the phase.
-        """
-        opens, closes = time_since(phase, self.start), time_since(phase, self.end)
-        exposed = (1 - self.miss) * self._unvisited(phase)
-        exposed *= discounted_survival(delay, opens, closes, self.rate)
-        unwatched = self.miss * delay.limited_mean(closes)
-        unwatched += (1 - self.miss) * delay.limited_mean(opens)
-        return unwatched + exposed, self.rate * exposed
 
-    def _unvisited(self, phase: Array) -> Array:
-        return floats(np.exp(-self.rate * np.maximum(phase - self.start, 0)))
+@dataclass(frozen=True)
+class _Outline:
+    """The times at which a law changes."""
+
+    landmarks: Array
+    last: float
+    spread: float
+    """The width of the law's narrowest peak."""
+
+
+@lru_cache(maxsize=64)
+def _outline(law: Law, cells: int) -> _Outline:
+    marks = law.landmarks(_TAIL_HAZARD * (np.arange(1, cells + 1) / (cells + 1)) ** 4)
+    parts = [part for _, part in getattr(law, "parts", [(1, law)])]
+    ends = floats([part.landmarks(floats([0.1, 4.0, _TAIL_HAZARD])) * np.ones(3) for part in parts])
+    return _Outline(marks, float(ends[:, 2].max()), float((ends[:, 1] - ends[:, 0]).min()))
 
 
 def one_cycle(
-    defect: Law, delay: Law, rate: float, miss: float, start: Array, end: Array, resolution: int
+    defect: Law, delay: Law, rate: float, miss: float, start: Array, end: Array, grain: Grain
 ) -> Array:
     """Over one replacement cycle: a row for each of `CycleCounts`, a column for each policy."""
-    life = (defect.horizon + delay.horizon) * 2
-    rows: list[tuple[float, ...]] = []
-    for s, t in zip(start.tolist(), end.tolist(), strict=True):
-        if rate == 0 or miss == 1:
-            s = t
-        if s >= life:
-            rows.append((defect.average + delay.average, 0.0, 0.0, 0.0, 0.0))
-        else:
-            gap = Gap(s, t if t < life else math.inf, rate, miss)
-            rows.append(_cycle(defect, delay, gap, resolution))
-    return np.vstack([floats(rows).T, np.ones(len(rows))])
-
-
-def _cycle(defect: Law, delay: Law, gap: Gap, resolution: int) -> tuple[float, ...]:
     pulse()
-    last = float(defect.landmarks(floats([_TAIL_HAZARD]))[-1])
-    reach = min(gap.longest, last)
-    phases = _phases(defect, gap, reach, resolution)
-    folded = _fold(defect, gap, phases, last, resolution)
-    if not isinstance(defect, Fixed):
-        folded += defect.sf(phases)
+    life = (defect.horizon + delay.horizon) * 2
+    end = np.minimum(end, life)
+    start = end if rate == 0 or miss == 1 else np.minimum(start, life)
+    counts = np.zeros((6, len(start)))
+    counts[0], counts[5] = defect.average + delay.average, 1
+    if (acts := start < life).any():
+        gaps = Gaps(start[acts, None], end[acts, None], rate, miss)
+        counts[:5, acts] = _cycle(defect, delay, gaps, grain)
+        counts[4] *= end < life
+    return counts
+
+
+def _cycle(defect: Law, delay: Law, gaps: Gaps, grain: Grain) -> tuple[Array, ...]:
+    longest = gaps.end if gaps.miss else gaps.within(25)
+    reach = np.minimum(longest, _outline(defect, grain.cells).last)
+    phases = _phases(defect, delay, gaps, reach, grain.cells)
+    folded = _fold(defect, gaps, phases, grain)
+    reached = gaps.limited_mean(phases)
+    forced = gaps.forced[:, 0]
 
     # E[min(H, Z − s)] falls, as s grows, at the rate P(a defect at s is found). Its differences
     # are therefore exact cell averages of that probability.
-    lasting, _ = gap.fate(delay, phases)
-    when_forced = gap.forced * delay.limited_mean(gap.end - phases) * math.isfinite(gap.end)
-    density = -np.diff(folded) / np.diff(phases)
-    defects = float(density @ np.diff(gap.limited_mean(phases)))
-    found_forced = float(density @ -np.diff(when_forced))
-    found_cheap = float(density @ -np.diff(lasting - when_forced))
-    defective = float(-np.diff(folded) @ (lasting[1:] + lasting[:-1])) / 2
-    at_end = float(folded[-1]) if reach == gap.end else 0.0
-    clear, clear_forced = float(folded[0]) - 1, gap.forced * at_end
+    lasting, _, until_end = gaps.fate(delay, phases, grain.rule)
+    density = -_steps(folded) / np.maximum(_steps(phases), 1e-300)
+    extra = (density[:, ::2] - density[:, 1::2]) / 6
+    density[:, ::2] += extra
+    density[:, 1::2] -= extra
+    defects = np.vecdot(density, _steps(reached))
+    found_forced = -forced * np.vecdot(density, _steps(until_end))
+    found_cheap = -np.vecdot(density, _steps(lasting)) - found_forced
+    defective = -_integral(lasting, folded)
 
     if isinstance(defect, Fixed):
         # The chain of gaps that all run to T meets a fixed defect at one exact phase.
-        whole = math.ceil(defect.value / gap.end * (1 - TIE)) - 1 if gap.end < last else 0
-        chance = gap.forced**whole
-        begun = whole * gap.end if whole else 0.0
-        phase = floats([min(defect.value - begun, gap.end)])
-        time, cheap = gap.fate(delay, phase)
-        left = time_since(defect.value, begun + gap.end)
-        defects += chance * float(gap.reaches(phase)[0])
-        defective += chance * float(time[0])
-        found_cheap += chance * float(cheap[0])
-        found_forced += chance * gap.forced * float(delay.lasts(left))
-        chain = whole if gap.forced == 1 else gap.forced * (1 - chance) / (1 - gap.forced)
-        clear += 1 + chain
-        clear_forced += chain
+        whole = np.ceil(defect.value / gaps.end * (1 - TIE)) - 1
+        phase = np.minimum(defect.value - whole * gaps.end, gaps.end)
+        time, exposed, _ = gaps.fate(delay, phase, TANH_SINH)
+        left = time_since(defect.value, (whole + 1) * gaps.end)[:, 0]
+        chance = forced ** whole[:, 0]
+        defects += chance * gaps.reaches(phase)[:, 0]
+        defective += chance * time[:, 0]
+        found_cheap += chance * gaps.rate * exposed[:, 0]
+        found_forced += chance * forced * delay.lasts(left)
+        visited = np.maximum(1 - forced, 1e-300)
+        chain = np.where(forced == 1, whole[:, 0], forced * (1 - chance) / visited)
+        clear, clear_forced = folded[:, 0] + chain, forced * folded[:, -1] + chain
+    else:
+        constant = (defect.average - _integral(folded, reached)) / reached[:, -1]
+        clear = folded[:, 0] + constant - 1
+        clear_forced = forced * np.maximum(folded[:, -1] + constant, 0) * (reach == gaps.end)[:, 0]
 
-    windowed = gap.start < gap.end
     return (
         defect.average + defective / defects,
-        max(clear - clear_forced, 0) * windowed,
+        np.maximum(clear - clear_forced, 0) * gaps.windowed,
         clear_forced,
-        max(found_cheap, 0) / defects * windowed,
-        found_forced / defects,
+        np.maximum(found_cheap, 0) / defects * gaps.windowed,
+        np.maximum(found_forced, 0) / defects,
     )
 
 
-def _phases(defect: Law, gap: Gap, reach: float, resolution: int) -> Array:
-    """Cell edges over the phase, dense wherever the defect law or the gap law changes quickly."""
-    even = np.linspace(0, 1, resolution + 1)
-    parts = [reach * even, min(gap.start, reach) * even]
-    if gap.start < gap.end:
-        parts.append(gap.start - 3 * np.log(even[1:]) / gap.rate)
-    if not isinstance(defect, Fixed):
-        parts.append(defect.landmarks(_TAIL_HAZARD * even[1:] ** 4))
-    edges = np.unique(np.concatenate(parts))
+def _steps(values: Array) -> Array:
+    return values[:, 1:] - values[:, :-1]
+
+
+def _integral(values: Array, measure: Array) -> Array:
+    """∫ values d(measure) along each row: the trapezoid rule, extrapolated from halved cells."""
+    halved = np.vecdot(values[:, 1:] + values[:, :-1], _steps(measure))
+    whole = np.vecdot(values[:, 2::2] + values[:, :-2:2], _steps(measure[:, ::2]))
+    return floats((4 * halved - whole) / 6)
+
+
+def _phases(defect: Law, delay: Law, gaps: Gaps, reach: Array, cells: int) -> Array:
+    """The edges and middles of cells, which are dense wherever any of the laws changes quickly."""
+    even = np.arange(cells + 1) / cells
+    usual, warnings = gaps.within(1), _outline(delay, cells).landmarks
+    ripe = _outline(defect, cells).landmarks
+    parts = [np.minimum(usual, reach) * even, ripe % usual, gaps.end - warnings]
+    if gaps.windowed.any():
+        waits = -4 * np.log1p(-np.arange(cells + 2) / (cells + 2)) / gaps.rate
+        parts += [gaps.start + waits, gaps.start - warnings, reach]
+        if gaps.miss or cells > ROUGH.cells:
+            parts += [reach * even[1:-1], np.minimum(ripe, reach)]
+    edges = np.minimum(np.concatenate(parts, axis=1), reach)
     # A cell too narrow for its averages to survive subtraction is merged with its neighbour.
-    tiny = 1e-7 * min(reach, defect.average)
-    edges = edges[(np.diff(edges, prepend=-np.inf) > tiny) & (edges < reach - tiny)]
-    return np.append(edges, reach)
+    edges *= edges > 1e-7 * np.minimum(reach, defect.average)
+    edges.sort(axis=1)
+    edges = edges[:, np.append(True, _steps(edges).any(axis=0))]
+    phases = np.empty((len(edges), 2 * edges.shape[1] - 1))
+    phases[:, ::2], phases[:, 1::2] = edges, (edges[:, 1:] + edges[:, :-1]) / 2
+    return phases
 
 
-def _fold(defect: Law, gap: Gap, phases: Array, last: float, resolution: int) -> Array:
-    """r(s) without the first gap; for a fixed defect, without any atom of U."""
-    if gap.start >= last:
-        return np.zeros_like(phases)
-    fixed = isinstance(defect, Fixed)
+@dataclass(frozen=True)
+class _Head:
+    """The part of R_X before it has faded out. Each field has a row for each policy, or one."""
 
-    # Where R_X is smooth over several gaps, U acts as the even density 1/E[Z]. The lattice then
-    # need only cover a head, which fades out smoothly into that tail.
-    width = 1.4 * (gap.end if gap.miss else gap.usual)
+    middle: Array
+    deviation: Array
+    extent: Array
+
+    def share(self, ages: Array, rows: NDArray[np.intp] | slice) -> Array:
+        """How much of R_X is kept at these ages."""
+        rows = rows if len(self.middle) > 1 else slice(None)
+        return floats(special().ndtr((self.middle[rows] - ages) / self.deviation[rows]))
+
+
+def _head(defect: Law, gaps: Gaps, grain: Grain) -> _Head:
+    last = _outline(defect, grain.cells).last
+    gap = gaps.end if gaps.miss else gaps.within(1)
+    settled = gaps.end if gaps.miss else gaps.within(12 * grain.fade**2)
+    if grain.shared:
+        gap, settled = gap.max(keepdims=True), settled.max(keepdims=True)
     knots = defect.knots
-    sharp = knots[1:][np.diff(knots) < 2 * width]
-    middle = max(phases[-1], last if fixed else float(sharp.max(initial=0))) + 4.2 * width
-    extent = min(last, middle + 4.2 * width)
-
-    spread = last if fixed else float(np.diff(defect.landmarks(floats([0.1, 4.0])))[0])
-    step = max(min(gap.usual, spread), extent / _NODES_PER_STEP) / resolution
-    per_gap = math.ceil(gap.end / step) if step < gap.end <= extent else 0
-    if per_gap:
-        step = gap.end / per_gap
-    count = math.ceil(extent / step) + 2
-    ages = step * np.arange(count + 1)
-
-    inspections = _renewals(gap, ages)
-    atoms = np.zeros(count)
-    if per_gap:
-        atoms[::per_gap] = gap.forced ** np.arange(len(atoms[::per_gap]))
-    atoms[0] = 1
-    inspections -= atoms
-    atoms[0] = 0
-    cells = (inspections[1:] + inspections[:-1]) / 2
-    cells[0] += inspections[0] / 2
-
-    head = np.ones(2 * count + 1)
-    if extent < last:
-        head = special.erfc((step / 2 * np.arange(2 * count + 1) - middle) / width) / 2
-    averages = np.diff(defect.limited_mean(ages)) / step * head[1::2]
-    size = fft.next_fast_len(count + math.ceil(phases[-1] / step) + 2, real=True)
-    spectrum = fft.rfft(averages, size) * fft.rfft(cells, size).conj()
-    if per_gap and not fixed:
-        points = defect.sf(ages[:-1]) * head[:-1:2]
-        spectrum += fft.rfft(points, size) * fft.rfft(atoms, size).conj()
-    folded = np.interp(phases, ages[:-1], fft.irfft(spectrum, size)[:count])
-    if extent < last:
-        folded += (defect.average - step * averages.sum()) / gap.limited_mean(math.inf)
-    return floats(folded)
+    sharp = (knots[1:] * (knots[1:] - knots[:-1] < 2.8 * grain.fade * gap)).max(1, initial=0)
+    if isinstance(defect, Fixed):
+        sharp += last
+    deviation = grain.fade * gap
+    margin = 5.5 * grain.fade * deviation
+    middle = np.maximum(settled, sharp[:, None]) + margin
+    extent = np.minimum(middle + margin, last)
+    return _Head(np.where(extent < last, middle, np.inf), deviation, extent)
 
 
-def _renewals(gap: Gap, ages: Array) -> Array:
-    """U on the lattice, with the mass of Z shared between neighbours so as to keep its mean."""
-    survival = np.diff(gap.limited_mean(ages)) / ages[1]
-    count = len(survival)
-    mass = -np.diff(survival, prepend=1.0)
-    # Damping the series keeps the FFT's wrap-around below 1e-11.
-    size = fft.next_fast_len(3 * count, real=True)
-    damping = np.exp(-25.0 / size * np.arange(count))
-    return floats(fft.irfft(1 / (1 - fft.rfft(mass * damping, size)), size)[:count] / damping)
+def _fold(defect: Law, gaps: Gaps, phases: Array, grain: Grain) -> Array:
+    """r(s), but for a constant. For a fixed defect, r(s) without the atoms of U."""
+    head = _head(defect, gaps, grain)
+    folded = np.zeros_like(phases)
+    if not isinstance(defect, Fixed):
+        weighty = 23 * grain.fade / np.maximum(-np.log(np.maximum(gaps.forced, 1e-300)), 1e-300)
+        counts = np.minimum(head.extent / gaps.end, weighty)[:, 0].astype(np.intp) + 1
+        firsts = np.cumsum(counts) - counts
+        rows = np.repeat(np.arange(len(counts)), counts)
+        whole = (np.arange(len(rows)) - firsts[rows])[:, None]
+        ages = whole * gaps.end[rows] + phases[rows]
+        terms = defect.sf(ages) * gaps.forced[rows] ** whole
+        if head.middle.min() < math.inf:
+            terms *= head.share(ages * (whole > 0), rows)
+        folded = np.add.reduceat(terms, firsts)
+    visited = gaps.windowed & (gaps.start[:, 0] < _outline(defect, grain.cells).last)
+    if len(rows := np.flatnonzero(visited)):
+        folded[rows] += _after_visits(defect, gaps, head, rows, phases[rows], grain)
+    return folded
+
+
+def _after_visits(
+    defect: Law, every: Gaps, head: _Head, rows: NDArray[np.intp], phases: Array, grain: Grain
+) -> Array:
+    """The part of r(s) from inspections that follow at least one visit, for some policies."""
+    gaps = Gaps(every.start[rows], every.end[rows], every.rate, every.miss)
+    extent = head.extent if grain.shared else head.extent[rows]
+    shortest = np.minimum(gaps.within(1), _outline(defect, grain.cells).spread)
+    needed = grain.steps * float((extent / np.maximum(shortest, 1e-6 * extent)).max())
+    count = _fast_size(min(max(needed, 12 * grain.steps), grain.most_steps))
+    step = extent / (count - 3)
+    if len(rows) == 1 and step < gaps.end:
+        # With T on the lattice, only the visits are rounded.
+        step = gaps.end / np.floor(gaps.end / step)
+    index = np.arange(count + 1.0)
+    damping = np.exp(-_DAMPING / count * index[:-1])
+
+    # The mass of Z, and that of its atom alone, is shared between neighbours to keep its mean.
+    survival = _steps(gaps.limited_mean(step * index)) / step
+    masses = np.empty((2, *survival.shape))
+    masses[0, :, 0], masses[0, :, 1:] = 1 - survival[:, 0], -_steps(survival)
+    masses[1] = gaps.forced * np.maximum(1 - np.abs(index[:-1] - gaps.end / step), 0)
+    renewals = 1 / (1 - np.fft.rfft(masses * damping))
+
+    lived = defect.limited_mean(step * np.maximum(index - 0.5, 0))
+    lived[:, :1] = -step / 2
+    good = _steps(lived) / step
+    if head.middle.min() < math.inf:
+        good *= head.share(step * index[:-1], rows)
+    spectrum = np.fft.rfft(good / damping) * (renewals[0] - renewals[1]).conj()
+    folded = np.fft.irfft(spectrum, count) * damping
+
+    position = np.minimum(phases / step, count - 2)
+    cell = position.astype(np.intp)
+    position -= cell
+    cell += count * np.arange(len(rows))[:, None]
+    before = folded.take(cell)
+    return floats(before + position * (folded.take(cell + 1) - before))
+
+
+def _fast_size(least: float) -> int:
+    """A length at which the FFT is quick."""
+    unit = 2 ** max(math.ceil(math.log2(least)) - 3, 0)
+    return unit * next(factor for factor in (5, 6, 8, 10) if factor * unit >= least)

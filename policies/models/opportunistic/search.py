@@ -1,38 +1,36 @@
 """The search for the best {S, T}.
 
-A grid finds the valleys and SLSQP descends them. The simpler policies (T = ∞, S = T) are searched
-as faces of their own, as is each T at which a fixed duration puts a step in the cost.
+One coarse batch of policies finds the valleys, and `descent` the floor of each. A T at which a
+fixed duration puts a step in the cost is a wall between valleys. On a calendar, the search walks
+on from each floor in whole steps. Only the last few candidates are costed in full.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from policies.core.errors import InputError
-from policies.core.laws import Array, Exponential, Fixed, floats
+from policies.core.laws import TIE, Array, Exponential, Fixed, floats
 from policies.core.limits import Limits, small_saving
 from policies.core.results import Evaluation, Optimum, as_optimum
-from policies.core.search import Objective, merit, neighbours, polish, snap, valleys, zoom
-from policies.models.base import (
-    PERIODIC,
-    RUN_TO_FAILURE,
-    with_an_optimum,
-)
-from policies.models.opportunistic.cost import ROUGH, Counter, counter, evaluate
-from policies.models.opportunistic.renewal import FINE
+from policies.core.search import merit, valleys
+from policies.models.base import PERIODIC, RUN_TO_FAILURE, with_an_optimum
+from policies.models.opportunistic.cost import Counter, counter, evaluate
+from policies.models.opportunistic.descent import Floor, Patch, Point, Region, descend
+from policies.models.opportunistic.renewal import COARSE, FINE, ROUGH, Grain
 from policies.models.opportunistic.spec import OpportunisticParameters, Window
 
 PURE = "Using every nearby visit"
-MEDIUM = 100
-_FRACTIONS = np.array([0, 0.02, 0.07, 0.2, 0.4, 0.65, 0.85, 1])
+
+_SPACING = 0.28
+"""Between the logarithms of the grid's gaps."""
 _SHORTEST = 1e-10
 """T is not sought below this share of the mean life."""
-
-
-Point = tuple[float, float]
+_CLOSE = 1e-3
+"""Rough figures that differ by less than this share may be in the wrong order."""
 
 
 def optimize(
@@ -63,27 +61,23 @@ class Search:
     p: OpportunisticParameters
     count: Counter
     limits: Limits
+    periodic: bool = False
+    """Whether S must equal T."""
 
-    def best(self, *, periodic_only: bool = False) -> Evaluation[Window]:
-        """The cheapest allowed policy, or the cheapest with S = T."""
+    def best(self) -> Evaluation[Window]:
+        """The cheapest allowed policy."""
         (s_low, s_high), (t_low, t_high) = ranges(self.limits)
-        points = [(math.inf, math.inf)] if s_high == t_high == math.inf else []
-        if max(s_low, t_low) < math.inf:
-            deadlines = self._deadlines(max(s_low, t_low), t_high)
-            if t_high == math.inf and not periodic_only:
-                points += self._at_deadline(math.inf)
-            points += self._periodic(deadlines)
-            if not periodic_only:
-                points += self._general(deadlines)
-        elif s_low < math.inf:
-            points += self._at_deadline(math.inf)
-        # In a flat valley, a search stops a hair short of the earliest S.
-        hair = 1e-7 * self.p.mean_life
-        points = [(s_low if s - s_low < min(hair, t / 1e4) else s, t) for s, t in points]
-        points = [(s, t_high if t > t_high * (1 - 1e-9) else t) for s, t in points]
-        if self.limits.round_to:
-            points = self._on_calendar(points, periodic_only)
-        chosen = self.limits.choose(map(self._evaluate, dict.fromkeys(points)))
+        found = [self._evaluate((math.inf, math.inf))] if s_high == t_high == math.inf else []
+        if s_low < math.inf and not (self.periodic and t_low == math.inf):
+            starts = self._valleys()
+            floors = self._floors(starts)
+            if self.limits.round_to:
+                best = self._on_calendar([*starts, *(floor.point for floor in floors)])
+            else:
+                best = [self._settled(floor) for floor in self._contenders(floors)]
+            found += [plan for each in best for plan in (*self._simpler(each), each)]
+        found.sort(key=lambda plan: _intricacy(plan.policy))
+        chosen = self.limits.choose(found)
         self._refuse_endless(chosen, max(s_low, t_low))
         return chosen
 
@@ -93,7 +87,7 @@ class Search:
         hopeless = self.p.cost_failure <= self.p.cost_preventive
         return as_optimum(
             best,
-            method="grid over S and T, then SLSQP in each valley",
+            method="grid over S and T, then polynomial patches in each valley",
             proven=hopeless and best.policy.window_start == math.inf,
             binding=self.limits.binding(best.policy.to_dict(), best.mtbof, best.policy.inspect_by),
             notes=small_saving(best.cost_rate, self.p.cost_failure / self.p.mean_life),
@@ -105,7 +99,7 @@ class Search:
         return with_an_optimum(
             {
                 PURE: lambda: self._holding(window_start=(0, 0), inspect_by=latest).best(),
-                PERIODIC: lambda: self.best(periodic_only=True),
+                PERIODIC: lambda: self._periodic().best(),
                 RUN_TO_FAILURE: lambda: self._holding(window_start=(math.inf, math.inf)).best(),
             }
         )
@@ -113,165 +107,190 @@ class Search:
     def _holding(self, **held: tuple[float, float]) -> "Search":
         return replace(self, limits=self.limits.narrowed(**held))
 
-    def _on_calendar(self, points: list[Point], periodic_only: bool) -> list[Point]:
-        """From each point, walk downhill over the calendar."""
-        step = self.limits.round_to
-        (s_low, s_high), (t_low, t_high) = ranges(self.limits)
-
-        def ranked(s: Array, t: Array) -> list[Point]:
-            t = np.clip(np.round(t / step) * step, max(s_low, t_low), t_high)
-            s = np.clip(np.round(s / step) * step, s_low, np.minimum(t, s_high))
-            if periodic_only:
-                s = t = np.minimum(t, s_high)
-            t, s = np.unique([t, s], axis=1)
-            order = np.argsort(merit(*self.count(s, t, MEDIUM).rates(self.p), floor), kind="stable")
-            return [
-                (self.limits.multiple(s[i] / step), self.limits.multiple(t[i] / step))
-                for i in order
-            ]
-
-        floor = self.limits.min_mtbof
-        around = step * np.mgrid[-2:3, -2:3].reshape(2, -1)
-        found = []
-        for point in points:
-            seen = []
-            while point not in seen and len(seen) < 20:
-                seen.append(point)
-                point, *others = ranked(point[0] + around[0], point[1] + around[1])
-            found += [point, *others[:2]]
-        return sorted(found, key=lambda x: (x[0] < math.inf, x[1] < math.inf, x[0] < x[1]))
+    def _periodic(self) -> "Search":
+        return replace(self._holding(inspect_by=ranges(self.limits)[0]), periodic=True)
 
     def _evaluate(self, point: Point) -> Evaluation[Window]:
         policy = Window.model_construct(window_start=float(point[0]), inspect_by=float(point[1]))
         return evaluate(self.p, policy, self.count)
 
-    @property
-    def _exact(self) -> bool:
-        return isinstance(self.p.defect, Exponential)
+    def _rates(self, grain: Grain, start: Array, end: Array) -> tuple[Array, Array]:
+        return self.count.counts(start, end, grain).rates(self.p)
 
     @cached_property
-    def _latest(self) -> float:
-        """An age so late that acting then is the same as never acting."""
+    def _tolerance(self) -> float:
+        """How closely a descent follows the cost: the renewal equation's is not as smooth."""
+        return 1e-12 if isinstance(self.p.defect, Exponential) else 5e-7
+
+    @cached_property
+    def _wait(self) -> float:
+        """The mean wait for a visit that is used."""
+        return 1 / self.count.rate if self.count.rate and self.count.miss < 1 else math.inf
+
+    @cached_property
+    def _region(self) -> Region:
+        """The allowed policies, up to an age so late that acting then is as never acting."""
+        (s_low, s_high), (t_low, t_high) = ranges(self.limits)
         tail = floats([16.0])
-        return float(self.p.defect.landmarks(tail)[-1] + self.p.delay.landmarks(tail)[-1])
-
-    def _merits(self, start: Array, end: Array) -> Array:
-        return merit(*self.count(start, end, ROUGH).rates(self.p), self.limits.min_mtbof)
+        latest = float(self.p.defect.landmarks(tail)[-1] + self.p.delay.landmarks(tail)[-1])
+        latest = self.limits.round_up(latest)
+        t_low = max(s_low, t_low, min(_SHORTEST * self.p.mean_life, t_high))
+        t_high = min(t_high, max(latest, 2 * t_low))
+        s_high = min(s_high, t_high if t_high < math.inf else max(latest, s_low))
+        tied = self.periodic or self._wait == math.inf
+        return Region((s_low, s_high), (t_low, t_high), tied)
 
     @cached_property
-    def _steps(self) -> Array:
-        """Times at which a fixed duration makes the cost jump or turn sharply."""
-        defect, delay = self.p.defect, self.p.delay
-        steps = [delay.value] if isinstance(delay, Fixed) else []
-        if isinstance(defect, Fixed):
-            ends = [defect.value, defect.value + sum(steps)]
-            steps += [end / parts for end in ends for parts in range(1, 7)]
-        return floats([step for step in steps if step > 0])
+    def _walls(self) -> tuple[list[Point], list[Point]]:
+        """Where a fixed duration makes the cost jump or turn sharply, for S and for T.
 
-    def _deadlines(self, low: float, high: float) -> Array:
-        """A grid over T that reaches down until shorter gaps only cost more."""
-        life = self.p.mean_life
-        top = min(high, max(self._latest, 2 * low))
-        bottom = min(life, top) / 100
-        while bottom > max(low, _SHORTEST * life):
-            pair = floats([bottom, 2 * bottom])
-            shorter, longer = self._merits(pair, pair)
-            rising = shorter > longer and bottom < (self.p.delay.average or life)
-            hopeless = self.p.cost_inspection / bottom > 10 * self.p.cost_failure / life
-            if shorter < 1e99 and (rising or hopeless):
-                break
-            bottom /= 10
-        bottom = max(bottom, low, min(_SHORTEST * life, top))
-        grid = np.geomspace(bottom, top, 2 + math.ceil(3.5 * math.log(top / bottom)))
-        if not self._exact:
-            # A sharply peaked life has a narrow valley wherever inspections divide it evenly.
-            ripe = self.p.defect.landmarks(floats([0.7, 3.0]))
-            grid = np.concatenate([grid, *(ripe / parts for parts in (1, 2, 3, 4))])
-        grid = np.concatenate([grid, self._steps])
-        return np.unique(np.clip(grid, bottom, top))
+        Each wall is the last time on one side of it and the first on the other.
+        """
+        defect, delay, hair = self.p.defect, self.p.delay, 20 * TIE
+        onsets = [defect.value / n for n in range(1, 7)] if isinstance(defect, Fixed) else []
+        failures = [delay.value] if isinstance(delay, Fixed) and delay.value else []
+        if failures and isinstance(defect, Fixed):
+            failures += [(defect.value + delay.value) / n for n in range(1, 7)]
+        ends = [(t * (1 - hair), t) for t in onsets] + [(t, t * (1 + hair)) for t in failures]
+        return sorted((s, s) for s in onsets), sorted(ends)
 
-    def _descend(
-        self, policies: Objective, start: list[float], low: list[float], high: list[float]
-    ) -> Point:
-        """Polish coordinates that `policies` maps to S and T. Each is logarithmic or a share."""
-        target = self.limits.min_mtbof
-        point = floats(start)
-        # An MTBOF on the coarser lattice could miss the target on the fine one.
-        for resolution in (MEDIUM, FINE) if target and not self._exact else (MEDIUM,):
+    def _gaps(self) -> Array:
+        """Gaps from well within the warning to the longest allowed. A descent can go below them."""
+        (_, s_high), (t_low, t_high), _ = self._region
+        top = t_high if t_high < math.inf else s_high or self.p.mean_life
+        bottom = min(top / 4, self.p.mean_life / 30, (self.p.delay.average or top) / 5)
+        bottom = min(max(bottom, _SHORTEST * self.p.mean_life), top)
+        even = np.geomspace(bottom, top, 1 + math.ceil(math.log(top / bottom) / _SPACING))
+        # A peaked life has a narrow valley wherever inspections divide it evenly.
+        ripe, late = (self.p.defect.landmarks(floats([hazard]))[-1] for hazard in (0.7, 3.0))
+        peaks = []
+        if not isinstance(self.p.defect, Fixed) and late < 2.5 * ripe:
+            marks = self.p.defect.landmarks(floats([0.2, 0.7, 1.5, 3.0]))
+            peaks = [marks / parts for parts in range(1, 2 + min(int(ripe / (late - ripe)), 5))]
+        gaps = np.concatenate([even, *self._walls[1], *peaks, [t_low]])
+        return np.unique(np.clip(gaps, bottom, top))
 
-            def objective(x: Array, resolution: int = resolution) -> tuple[Array, Array]:
-                return self.count(*policies(x), resolution).rates(self.p)
-
-            point = polish(
-                objective,
-                point,
-                low,
-                high,
-                min_mtbof=target,
-                step=1e-5 if self._exact else 1e-3,
-                tolerance=1e-13 if self._exact else 3e-9,
-                iterations=40 if self._exact else 15 if resolution == MEDIUM else 4,
-                eager=self._exact,
-            ).point
-        return _first(policies(point[None]))
-
-    def _periodic(self, deadlines: Array) -> Iterator[Point]:
-        s_high = ranges(self.limits)[0][1]
-        grid = np.unique(np.minimum(deadlines, s_high))
-        if s_high < deadlines[0]:
-            return
-        yield from self._along(grid, lambda gaps: (gaps, gaps))
-
-    def _at_deadline(self, deadline: float) -> Iterator[Point]:
-        low, high = ranges(self.limits)[0]
-        high = min(high, deadline, max(self._latest, low))
-        shares = np.concatenate([[0], np.geomspace(1e-6, 0.3, 22), np.linspace(0.4, 1, 9)])
-        grid = np.concatenate([low + (high - low) * shares, self._steps])
-        if not self._exact:
-            grid = np.concatenate([grid, self.p.defect.landmarks(floats([0.1, 0.7, 3.0]))])
-        grid = np.unique(np.clip(grid, low, high))
-        yield from self._along(grid, lambda starts: (starts, np.full(len(starts), deadline)))
-
-    def _along(self, grid: Array, policies: Objective) -> Iterator[Point]:
-        """The floors of the best valleys along a line, which `policies` maps to S and T."""
-        for index in valleys(self._merits(*policies(grid)), 1 if self._exact else 2):
-            low, high = neighbours(grid, index)
-            if grid[index] in self._steps:
-                yield _first(policies(grid[index : index + 1]))
-            if self._exact:
-                found = zoom(lambda x: self._merits(*policies(x)), low, high, 4)
-                yield _first(policies(found.point))
-                continue
-
-            def between(x: Array, low: float = low, high: float = high) -> tuple[Array, Array]:
-                return policies(snap(low + x[:, 0] * (high - low), low, high))
-
-            share = (grid[index] - low) / (high - low) if high > low else 0.0
-            yield self._descend(between, [share], [0], [float(high > low)])
-
-    def _general(self, deadlines: Array) -> Iterator[Point]:
-        low, high = ranges(self.limits)[0]
-        steps = np.isin(deadlines, self._steps)
-
-        def policies(x: Array) -> tuple[Array, Array]:
-            t = snap(np.exp(x[:, 1]), deadlines[0], deadlines[-1])
-            top = np.minimum(t, high)
-            return np.minimum(low + snap(x[:, 0], 0, 1) * (top - low), top), t
-
-        logs = np.log(deadlines)
-        grid = np.stack(np.meshgrid(_FRACTIONS, logs), axis=-1)
-        merits = self._merits(*policies(grid.reshape(-1, 2))).reshape(grid.shape[:2])
+    def _valleys(self) -> list[Point]:
+        """A policy in each valley that may hold the optimum, the most promising first."""
+        gaps = self._gaps()[:, None]
+        # With a longer window a crew is hardly ever sent, so T has no slope to follow.
+        longest = np.minimum(gaps, 3 * self._wait)
+        windows = [longest * floats([0, 0.3, 0.6, 1])]
+        if self.count.miss:
+            windows.append(gaps * floats([0.5, 0.8, 1]))
+        start, end = np.broadcast_arrays(gaps - np.hstack(windows), gaps)
+        if step := self.limits.round_to:
+            start, end = np.round(start / step) * step, np.round(end / step) * step
+        start, end = self._region.nearest(start, end)
+        # One complex number for each policy, so that none is costed twice.
+        keys = np.empty(start.shape, complex)
+        keys.real, keys.imag = start, end
+        distinct, place = np.unique(keys, return_inverse=True)
+        rates = self._rates(COARSE, distinct.real.copy(), distinct.imag.copy())
+        merits = merit(*rates, self.limits.min_mtbof)[place].reshape(start.shape)
         profile = merits.min(axis=1)
-        starts = set(valleys(profile, 1 if self._exact else 3).tolist())
-        # Far out, the cost no longer depends on T and a descent would stall: start where it does.
-        starts.add(int(np.argmax(profile <= profile.min() * 1.003)))
-        if self._exact and not steps.any():
-            starts = {min(starts)}
-        for index in sorted(starts):
-            if steps[index]:
-                yield from self._at_deadline(deadlines[index])
-            start = grid[index, np.argmin(merits[index])].tolist()
-            yield self._descend(policies, start, [0, logs[0]], [1, logs[-1]])
+        margin = 1.5 if self.limits.min_mtbof else 1.1
+        rows = [i for i in valleys(profile, 4) if i == 0 or profile[i] <= margin * profile.min()]
+        return [(float(start[i, j := merits[i].argmin()]), float(end[i, j])) for i in rows]
+
+    def _floors(self, starts: list[Point]) -> list[Floor]:
+        """The floor of each valley. A descent that ends at a wall goes on from its other side."""
+        target, rival, floors = self.limits.min_mtbof, math.inf, []
+        for first in starts:
+            points, entered = [first], set()
+            for point in points:
+                for region in sorted(set(self._rooms(point)) - entered):
+                    entered.add(region)
+                    start, end = map(float, region.nearest(*floats(point)))
+                    wide = min(_SPACING * end, self._wait + _SPACING * start * (end > 2 * start))
+                    radii = min(wide, region.starts[1]), _SPACING
+                    patch = Patch(region, (start, end), radii, partial(self._rates, ROUGH), target)
+                    floors.append(floor := descend(patch, self._tolerance, rival * (1 + _CLOSE)))
+                    if floor.least <= rival:
+                        points.append(floor.point)
+                    if floor.meets(target):
+                        rival = min(rival, floor.cost)
+        return floors
+
+    def _rooms(self, point: Point) -> Iterator[Region]:
+        """The parts of the region, between walls, that a policy is in or next to."""
+        (start, end), (s_walls, t_walls), whole = point, self._walls, self._region
+        for starts in _between([] if whole.tied else s_walls, whole.starts, start):
+            for low, high in _between(t_walls, whole.ends, end):
+                if starts[0] <= high:
+                    yield Region(starts, (max(low, starts[0]), high), whole.tied)
+
+    def _contenders(self, floors: list[Floor]) -> list[Floor]:
+        if meeting := [floor for floor in floors if floor.meets(self.limits.min_mtbof)]:
+            cheapest = min(floor.cost for floor in meeting)
+            return [floor for floor in meeting if floor.least <= cheapest * (1 + _CLOSE)]
+        return [max(floors, key=lambda floor: floor.mtbof)]
+
+    def _settled(self, floor: Floor) -> Evaluation[Window]:
+        """A floor costed in full, and moved until its true MTBOF is on any target that binds."""
+        target, margin = self.limits.min_mtbof, max(self._tolerance, 1e-8)
+        plan, binds = self._evaluate(floor.point), floor.mtbof < target * (1 + 1e-9)
+        for attempt in range(8):
+            spare = binds and attempt < 3 and plan.mtbof > target * (1 + 3 * margin)
+            if plan.mtbof >= target and not spare:
+                break
+            aim = floor.mtbof * target / plan.mtbof * (1 + margin * 2**attempt)
+            moved = floor.patch.floor(aim) if 0 < aim < math.inf else floor
+            if any(moved.beyond) and not math.isclose(moved.mtbof, aim):
+                patch = replace(floor.patch, centre=moved.point, min_mtbof=aim)
+                moved = descend(patch, self._tolerance)
+            if moved.point == floor.point:
+                break
+            floor, plan = moved, self._evaluate(moved.point)
+        return plan
+
+    def _simpler(self, plan: Evaluation[Window]) -> Iterator[Evaluation[Window]]:
+        """The plan without whichever kind of inspection it hardly uses."""
+        start, end = plan.policy.window_start, plan.policy.inspect_by
+        (_, s_high), (_, t_high) = ranges(self.limits)
+        slight = _CLOSE * plan.cost_rate
+        if start < end <= s_high and plan.breakdown["inspections_on_visits"] <= slight:
+            yield self._evaluate((end, end))
+        if start < end < t_high and plan.breakdown["inspections"] <= slight:
+            yield self._evaluate((start, t_high))
+
+    def _on_calendar(self, points: list[Point]) -> list[Evaluation[Window]]:
+        """From each point, walk downhill over the calendar. Then cost the best plans in full."""
+        step, target = self.limits.round_to, self.limits.min_mtbof
+        # Along a target, the plan that fits it most closely can be many steps away.
+        reach = 8 if target else 2
+        around = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1)
+        seen: dict[Point, tuple[float, float]] = {}
+
+        def rank(point: Point) -> float:
+            cost, mtbof = seen[point]
+            return float(merit(floats(cost), floats(mtbof), target))
+
+        def whole(time: float) -> float:
+            return self.limits.multiple(round(time / step)) if time < math.inf else time
+
+        for point in points:
+            for _ in range(20):
+                near = self._region.nearest(*(np.round(floats(point) / step)[:, None] + around) * step)
+                plans = sorted({(whole(s), whole(t)) for s, t in floats(near).T.tolist()})
+                if new := [plan for plan in plans if plan not in seen]:
+                    rates = floats(self._rates(ROUGH, *floats(new).T)).T.tolist()
+                    seen.update(zip(new, map(tuple, rates), strict=True))
+                before, point = point, min(plans, key=rank)
+                if before in seen and rank(point) >= rank(before) * (1 - self._tolerance):
+                    break
+        likely = [plan for plan in seen if seen[plan][1] >= target * (1 - 10 * _CLOSE)]
+        found: list[Evaluation[Window]] = []
+        ceiling, met = math.inf, 0
+        for point in sorted(likely, key=seen.__getitem__) or [min(seen, key=rank)]:
+            if seen[point][0] > ceiling or met == 3:
+                break
+            if seen[point][1] * (found[-1].mtbof / seen[last][1] if found and not met else 1) < target * (1 - _CLOSE) and found:
+                continue
+            found.append(self._evaluate(last := point))
+            if found[-1].mtbof >= target:
+                ceiling, met = min(ceiling, seen[point][0] * (1 + _CLOSE / 10)), met + 1
+        return found
 
     def _refuse_endless(self, chosen: Evaluation[Window], shortest: float) -> None:
         """Raise if ever shorter gaps are ever cheaper, as they are when inspections are free."""
@@ -289,5 +308,16 @@ class Search:
             )
 
 
-def _first(policies: tuple[Array, Array]) -> Point:
-    return float(policies[0][0]), float(policies[1][0])
+def _intricacy(policy: Window) -> tuple[bool, bool, bool]:
+    """Sorts run to failure first, then visits alone, then periodic inspection."""
+    start, end = policy.window_start, policy.inspect_by
+    return start < math.inf, end < math.inf, start < end
+
+
+def _between(walls: list[Point], ends: Point, time: float) -> Iterator[Point]:
+    """The stretches of a range, from one wall to the next, that a time is in or next to."""
+    firsts, lasts = [0.0, *(wall[1] for wall in walls)], [*(wall[0] for wall in walls), math.inf]
+    for first, last in zip(firsts, lasts, strict=True):
+        low, high = max(first, ends[0]), min(last, ends[1])
+        if low <= high and low * (1 - 50 * TIE) <= time <= high * (1 + 50 * TIE):
+            yield low, high

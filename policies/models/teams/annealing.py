@@ -15,9 +15,9 @@ from policies.core.laws import Array, floats
 from policies.core.progress import Progress, silent
 from policies.core.results import Evaluation
 from policies.core.search import polish
+from policies.models.teams.ageing import simplest
 from policies.models.teams.cost import Stops
-from policies.models.teams.planner import finished, refuse_impossible, without_inspections
-from policies.models.teams.refine import LocalSearch
+from policies.models.teams.problem import Problem, spaced
 from policies.models.teams.spec import Assignment
 
 _STARTS, _REFINEMENTS, _MOST_AT_START = 8, 4, 8
@@ -33,7 +33,7 @@ _MOST_MOVES = 60
 class Annealer:
     """One seeded run."""
 
-    refiner: LocalSearch
+    problem: Problem
     rng: np.random.Generator
     freezing: bool = True
     candidates: list[float] = field(default_factory=list)
@@ -43,9 +43,9 @@ class Annealer:
 
     def best(self, progress: Progress = silent) -> Evaluation[Assignment]:
         """The cheapest plan that the run meets."""
-        refiner, costing = self.refiner, self.refiner.costing
-        refuse_impossible(refiner)
-        heat = costing.rates(without_inspections(refiner))[0] / _PAPER_COST
+        problem, costing = self.problem, self.problem.costing
+        problem.refuse_impossible()
+        heat = costing.rates(simplest(problem))[0] / _PAPER_COST
         operators: list[Callable[[Stops], Iterable[Stops]]] = [
             self._insert,
             self._remove,
@@ -54,7 +54,7 @@ class Annealer:
             self._move_two,
         ]
         scores, thaw = np.ones(len(operators)), np.zeros(len(operators))
-        current = best = min((self._start() for _ in range(_STARTS)), key=refiner.merit)
+        current = best = min((self._start() for _ in range(_STARTS)), key=problem.merit)
         self._note(current, best)
         iterations = math.ceil(math.log(_COLD / _HOT, _COOLING))
         for iteration in range(iterations):
@@ -62,8 +62,10 @@ class Annealer:
             awake = thaw <= iteration
             weights = scores * awake if awake.any() else scores
             chosen = self.rng.choice(len(operators), p=weights / weights.sum())
-            candidate = min(operators[chosen](current), key=refiner.merit, default=current)
-            rise = refiner.merit(candidate) - refiner.merit(current)
+            candidate = min(
+                map(problem.fitted, operators[chosen](current)), key=problem.merit, default=current
+            )
+            rise = problem.merit(candidate) - problem.merit(current)
             temperature = heat * _HOT * _COOLING**iteration
             if candidate is current or rise > -temperature * math.log(1 - self.rng.random()):
                 scores[chosen] -= 2
@@ -73,23 +75,23 @@ class Annealer:
             if scores[chosen] <= 0:
                 scores[chosen] = 1
                 thaw[chosen] = iteration + 1 + _FROZEN_FOR * self.freezing
-            best = min(best, current, key=refiner.merit)
+            best = min(best, current, key=problem.merit)
             self._note(candidate, best)
         progress(1.0)
-        return finished(refiner, [best])
+        return problem.finished([best])
 
     def _note(self, candidate: Stops, best: Stops) -> None:
-        self.candidates.append(self.refiner.costing.rates(candidate)[0])
-        self.trace.append(self.refiner.costing.rates(best)[0])
+        self.candidates.append(self.problem.costing.rates(candidate)[0])
+        self.trace.append(self.problem.costing.rates(best)[0])
 
     @property
     def _teams(self) -> range:
-        return range(len(self.refiner.costing.p.teams))
+        return range(len(self.problem.costing.p.teams))
 
     def _start(self) -> Stops:
         """A random plan, after a few refinements of single decisions."""
-        (fewest, most), (low, high) = self.refiner.counts, self.refiner.ends
-        unit = self.refiner.costing.component.mean_life / _PAPER_LIFE
+        (fewest, most), (low, high) = self.problem.counts, self.problem.ends
+        unit = self.problem.costing.component.mean_life / _PAPER_LIFE
         count = int(self.rng.integers(fewest, max(min(most, _MOST_AT_START), fewest) + 1))
         times = np.cumsum(self.rng.uniform(0.01, 1, count + 1)) * _GAP * unit
         limit = np.clip(self.rng.uniform(times[-1], max(_LATEST * unit, times[-1])), low, high)
@@ -101,12 +103,12 @@ class Annealer:
                 plan = self._tuned(plan, [pick])
             else:
                 options = [plan.giving(pick - count - 1, team) for team in self._teams]
-                plan = min(options, key=self.refiner.merit)
-        return plan
+                plan = min(options, key=self.problem.merit)
+        return self.problem.fitted(plan)
 
     def _tuned(self, plan: Stops, stops: list[int]) -> Stops:
         """The plan with one or two ages optimised together by SLSQP, between their neighbours."""
-        ends, last = self.refiner.ends, plan.inspections
+        ends, last = self.problem.ends, plan.inspections
         edges = floats([0, *plan.ages, ends[1]])
 
         def at(shares: Array) -> Stops:
@@ -114,7 +116,7 @@ class Annealer:
             for stop, share in zip(stops, shares, strict=True):
                 low, high = span(ages, stop)
                 ages[stop + 1] = low + share * (high - low)
-            return Stops(ages[1:-1], plan.crew)
+            return Stops(spaced(ages[1:-1], (0.0, self.problem.gap), (0.0, ends[1])), plan.crew)
 
         def span(ages: Array, stop: int) -> tuple[float, float]:
             if stop == last:
@@ -123,7 +125,7 @@ class Annealer:
             return ages[stop], ages[stop + 2 + (stop + 1 in stops)]
 
         def rates(points: Array) -> tuple[Array, Array]:
-            cost, mtbof = floats([self.refiner.costing.rates(at(x)) for x in points]).T
+            cost, mtbof = floats([self.problem.costing.rates(at(x)) for x in points]).T
             return cost, mtbof
 
         spans = floats([span(edges, stop) for stop in stops])
@@ -134,7 +136,7 @@ class Annealer:
             1e-4,
             1 - 1e-4,
             scale=0.3,
-            min_mtbof=self.refiner.limits.min_mtbof,
+            min_mtbof=self.problem.limits.min_mtbof,
             tolerance=1e-6,
             iterations=12,
         )
@@ -151,14 +153,14 @@ class Annealer:
         return [every[index] for index in self.rng.permutation(len(every))[:_MOST_MOVES]]
 
     def _insert(self, plan: Stops) -> Iterable[Stops]:
-        if plan.inspections >= self.refiner.counts[1]:
+        if plan.inspections >= self.problem.counts[1]:
             return
         for stop, _ in self._some((stop, 0) for stop in range(plan.inspections + 1)):
             options = (self._tuned(plan.adding(stop, team), [stop]) for team in self._teams)
-            yield self._in_turn(min(options, key=self.refiner.merit), [stop - 1, stop + 1])
+            yield self._in_turn(min(options, key=self.problem.merit), [stop - 1, stop + 1])
 
     def _remove(self, plan: Stops) -> Iterable[Stops]:
-        if plan.inspections > self.refiner.counts[0]:
+        if plan.inspections > self.problem.counts[0]:
             for stop, _ in self._some((stop, 0) for stop in range(plan.inspections)):
                 yield self._in_turn(plan.without(stop), [stop - 1, stop])
 

@@ -18,7 +18,7 @@ from policies.models.hybrid.guide import schedule_advice
 from policies.models.hybrid.spec import Schedule
 from policies.models.teams.cost import PlanCosts
 from policies.models.teams.planner import Planner
-from policies.models.teams.refine import LocalSearch
+from policies.models.teams.problem import Problem
 from policies.models.teams.spec import Assignment, Team, TeamsParameters
 
 
@@ -122,7 +122,7 @@ tuned freely. The paper's own method, simulated annealing, is on the Optimisers 
     ) -> list[Evaluation[Assignment]]:
         costing = PlanCosts(parameters)
         free = replace(limits, bounds={"replace_at": limits.range("replace_at")})
-        return Planner(LocalSearch(costing, free)).by_count(costing.stops(best), progress)
+        return Planner(Problem(costing, free)).by_count(costing.stops(best), progress)
 
     def advice(self, parameters: TeamsParameters, policy: Assignment, units: Units) -> str:
         if not policy.times:

@@ -1,8 +1,9 @@
 """Plans with equal gaps, as in section 4.1 of lima-2025.
 
-The paper tries every assignment of teams. Here, for each gap, the count and the teams come from the
-recursion of `programme` with its whole lower envelope kept, which gives the same answer as trying
-them all when the warning time is exponential. The gap and the age limit are then tuned.
+The paper tries every assignment of teams. Here, for each gap, the count and the teams come from a
+backward recursion. A remaining plan's value is linear in the pair of `memoryless`, so keeping the
+lower envelope gives the same answer as trying them all when the warning time is exponential. The
+gap and the age limit are then tuned.
 """
 
 import math
@@ -11,14 +12,15 @@ from itertools import combinations
 import numpy as np
 
 from policies.core.errors import InputError
-from policies.core.laws import Array, floats
+from policies.core.laws import TIE, Array, floats
 from policies.core.progress import Progress, silent, tracked
 from policies.core.results import Evaluation
 from policies.core.search import polish
+from policies.models.teams.ageing import simplest
 from policies.models.teams.cost import Stops
-from policies.models.teams.planner import finished, refuse_impossible, without_inspections
-from policies.models.teams.programme import Grid, Prices
-from policies.models.teams.refine import LocalSearch
+from policies.models.teams.memoryless import Grid
+from policies.models.teams.problem import Problem
+from policies.models.teams.programme import Prices
 from policies.models.teams.spec import Assignment
 
 MAX_HIRED = 5
@@ -29,51 +31,55 @@ Option = tuple[float, float, tuple[int, ...], float]
 
 
 def best_periodic(
-    refiner: LocalSearch, trace: list[float], progress: Progress = silent
+    problem: Problem, trace: list[float], progress: Progress = silent
 ) -> Evaluation[Assignment]:
     """The cheapest plan with equal gaps. The best cost-rate so far is added to `trace`."""
-    refuse_impossible(refiner)
-    costing, (fewest, most) = refiner.costing, refiner.counts
-    simple = without_inspections(refiner)
-    best = refiner.resampled(simple, fewest) if fewest else simple
-    top = min(costing.component.latest(13), refiner.ends[1])
-    widest = min(top, costing.component.latest(3)) / max(fewest, 1)
-    crews = _crews(refiner)
+    problem.refuse_impossible()
+    costing, (fewest, most) = problem.costing, problem.counts
+    limits, best = problem.limits, simplest(problem)
+    best = simple = _tuned(problem, best) if best.inspections else best
+    top = min(costing.component.latest(13), problem.ends[1])
+    widest = min(min(top, costing.component.latest(3)) / max(fewest, 1), problem.gap)
+    crews = _crews(problem)
     tried: dict[bytes, Stops] = {}
 
     def consider(gap: float, crew: list[int]) -> None:
         nonlocal best
         # With a target, dearer failures lead to the plans that can meet it.
-        for factor in (1, 1.5, 2.5, 5, 15, 100) if refiner.limits.min_mtbof else (1,):
-            cost, length, failed = costing.totals(best)
-            failure = costing.p.cost_failure + (factor - 1) * cost / max(failed, 0.1)
-            rate = (cost + (failure - costing.p.cost_failure) * failed) / length
-            plan = _for_gap(refiner, gap, top, Prices(rate, failure), crew)
-            if plan and plan.inspections and plan.crew.tobytes() not in tried:
-                close = costing.rates(plan)[0] < 1.015 * refiner.merit(best)
+        for factor in (1, 1.5, 2.5, 5, 15, 100) if problem.limits.min_mtbof else (1,):
+            rate, mtbof = costing.rates(best)
+            extra = (factor - 1) * rate * min(mtbof, 10 * costing.passage(best).length)
+            prices = Prices(rate + extra / mtbof, costing.p.cost_failure + extra)
+            plan = _for_gap(problem, gap, top, prices, crew)
+            if plan and plan.inspections and (limits.round_to or plan.crew.tobytes() not in tried):
+                close = costing.rates(plan)[0] < 1.015 * problem.merit(best)
                 if close:
-                    tried[plan.crew.tobytes()] = plan = _tuned(refiner, plan)
-                best = min(best, plan, key=refiner.merit)
+                    plan = min(_tuned(problem, plan), plan, key=problem.merit)
+                    tried[plan.crew.tobytes()] = plan
+                best = min(best, plan, key=problem.merit)
 
     gaps = np.geomspace(widest, widest / 40, _GAPS).tolist() if most else []
+    gaps = sorted({max(limits.round_down(gap), limits.round_to) for gap in gaps}, reverse=True)
     for gap in tracked(gaps, progress):
         for crew in crews:
             consider(gap, crew)
         trace.append(costing.rates(best)[0])
     while gaps and best.inspections and best.ages[0] < 1.5 * gaps[-1] > top / (2 * most):
-        gaps.append(gaps[-1] / 1.2)
+        gaps.append(limits.round_down(gaps[-1] / 1.2))
+        if not gaps[-1]:
+            break
         for crew in crews:
             consider(gaps[-1], crew)
-    for plan in sorted(tried.values(), key=refiner.merit)[:3]:
+    for plan in sorted(tried.values(), key=problem.merit)[:3]:
         for crew in crews:
             consider(float(plan.ages[0]), crew)
     trace.append(costing.rates(best)[0])
-    return finished(refiner, [simple, refiner.shortened(best)])
+    return problem.finished([simple, problem.shortened(best)])
 
 
-def _crews(refiner: LocalSearch) -> list[list[int]]:
+def _crews(problem: Problem) -> list[list[int]]:
     """Every set of teams worth trying: those that cost nothing to hire are always in."""
-    fees = refiner.costing.table[3, :-1]
+    fees = problem.costing.table[3, :-1]
     paid, free = np.flatnonzero(fees > 0).tolist(), np.flatnonzero(fees == 0).tolist()
     if len(paid) > MAX_HIRED:
         raise InputError(
@@ -85,20 +91,24 @@ def _crews(refiner: LocalSearch) -> list[list[int]]:
 
 
 def _for_gap(
-    refiner: LocalSearch, gap: float, top: float, prices: Prices, crew: list[int]
+    problem: Problem, gap: float, top: float, prices: Prices, crew: list[int]
 ) -> Stops | None:
-    (fewest, most), (low, high) = refiner.counts, refiner.ends
-    last = min(most, max(math.ceil(top / gap) - 1, fewest))
+    (fewest, most), (low, high) = problem.counts, problem.ends
+    needed = math.ceil(low / gap) if problem.gap < math.inf else 0
+    last = min(most, max(math.ceil(top / gap) - 1, fewest, needed))
     split = max(2, 100 // (last + 1))
     lattice = gap / split * np.arange(1, split * (last + 1) + 1)
     beyond = np.linspace(lattice[-1], max(top, lattice[-1]), 40)
     ages = np.unique([*lattice, *beyond, low or high, high])
-    grid = Grid(refiner.costing, ages[np.diff(ages, prepend=0.0) > 0])
+    grid = Grid(problem.costing, ages[np.diff(ages, prepend=0.0) > 0])
     nodes = np.searchsorted(grid.ages, [0, *lattice[split - 1 :: split]])
     from_good, from_missed = grid.steps(prices)
     teams = list(zip(crew, *grid.inspections(np.array(crew)), strict=True))
-    renewal = refiner.costing.p.cost_preventive + refiner.costing.p.cost_trip
-    ends = np.flatnonzero((grid.ages >= low) & (grid.ages <= high))
+    renewal = problem.costing.p.cost_preventive + problem.costing.p.cost_trip
+    allowed = (grid.ages >= low) & (grid.ages <= high)
+    if step := problem.limits.round_to:
+        allowed &= np.abs(grid.ages / step - np.round(grid.ages / step)) < 1e-6
+    ends = np.flatnonzero(allowed)
 
     rest: list[Option] = []
     for count in range(last, -1, -1):
@@ -114,7 +124,8 @@ def _for_gap(
             for team, good, defect, passes, misses in teams
             for met in [defect + misses * v]
         ]
-        if count >= fewest and len(stop := ends[ends > i]):
+        stop = ends[(ends > i) & (grid.ages[ends] <= (grid.ages[i] + problem.gap) * (1 + TIE))]
+        if count >= fewest and len(stop):
             good = from_good[i, stop] + renewal * (grid.good[stop] + grid.working[i, stop])
             missed = from_missed[i, stop] + renewal * grid.survives[i, stop]
             options += [
@@ -125,7 +136,9 @@ def _for_gap(
     if not rest:
         return None
     _, _, assigned, limit = rest[0]
-    return Stops.of([*(gap * np.arange(1, len(assigned) + 1)), limit], list(assigned))
+    return problem.fitted(
+        Stops.of([*(gap * np.arange(1, len(assigned) + 1)), limit], list(assigned))
+    )
 
 
 def _envelope(options: list[Option], reach: float) -> list[Option]:
@@ -147,17 +160,25 @@ def _envelope(options: list[Option], reach: float) -> list[Option]:
     return hull
 
 
-def _tuned(refiner: LocalSearch, plan: Stops) -> Stops:
+def _tuned(problem: Problem, plan: Stops) -> Stops:
     """The plan with the best gap and age limit for its teams."""
-    count, (low, high) = plan.inspections, refiner.ends
-    share = plan.ages[-2] / plan.ages[-1]
+    count, (low, high) = plan.inspections, problem.ends
+    share, limits, step = plan.ages[-2] / plan.ages[-1], problem.limits, problem.limits.round_to
+
+    def spread(gap: float, limit: float) -> Stops:
+        least = (
+            max(limits.round_up((low - problem.gap) / count), step) if low > problem.gap else step
+        )
+        gap = min(max(gap, least), problem.gap, limits.round_down((high - step) / count))
+        limit = min(max(limit, count * gap + step, low), count * gap + problem.gap, high)
+        return Stops(floats([*(gap * np.arange(1, count + 1)), limit]), plan.crew)
 
     def at(x: Array) -> Stops:
         limit = min(max(math.exp(x[0]), low), high)
-        return Stops(floats([*(limit * x[1] / count * np.arange(1, count + 1)), limit]), plan.crew)
+        return spread(limit * x[1] / count, limit)
 
     def rates(points: Array) -> tuple[Array, Array]:
-        cost, mtbof = floats([refiner.costing.rates(at(x)) for x in points]).T
+        cost, mtbof = floats([problem.costing.rates(at(x)) for x in points]).T
         return cost, mtbof
 
     found = polish(
@@ -166,7 +187,10 @@ def _tuned(refiner: LocalSearch, plan: Stops) -> Stops:
         [math.log(max(low, plan.ages[-1] / 5)), share / 5],
         [math.log(high), 1 - 1e-6],
         scale=[0.3, 0.3 * share],
-        min_mtbof=refiner.limits.min_mtbof,
+        min_mtbof=problem.limits.min_mtbof,
         tolerance=1e-10,
     )
-    return at(found.point)
+    gap, limit = at(found.point).ages[[0, -1]].tolist()
+    sides = (limits.round_down, limits.round_up)
+    rounded = (problem.fitted(spread(a(gap), b(limit))) for a in sides for b in sides)
+    return min(rounded, key=problem.merit)

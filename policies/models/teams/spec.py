@@ -79,6 +79,8 @@ class TeamsParameters(DelayTime):
 class Assignment(Policy):
     """The age of each inspection, the team that makes it, and the age limit."""
 
+    targets = ("min_mtbof", "max_gap", "round_to")
+
     times: Annotated[
         tuple[Positive, ...],
         Field(max_length=MAX_INSPECTIONS),
@@ -105,10 +107,10 @@ class Assignment(Policy):
                     f"times must be in increasing order, but {after:g} follows {before:g}",
                     f"times.{row}",
                 )
-        if self.times and self.times[-1] >= self.replace_at:
+        if self.times and self.times[-1] > self.replace_at:
             raise InputError(
                 f"{self.replace_at:g} must be later than the last inspection, "
-                f"at {self.times[-1]:g}",
+                f"at {self.times[-1]:g}, or at that very age",
                 "replace_at",
             )
         return self
@@ -124,7 +126,7 @@ class Assignment(Policy):
         if list(changes) != ["replace_at"]:
             raise InputError("only the age limit of a plan can be moved alone")
         limit = changes["replace_at"]
-        kept = sum(age < limit for age in self.times)
+        kept = sum(age <= limit for age in self.times)
         return type(self)(times=self.times[:kept], teams=self.teams[:kept], replace_at=limit)
 
     def check(self, parameters: TeamsParameters) -> None:
