@@ -6,7 +6,7 @@ from scipy.integrate import dblquad, quad
 from scipy.optimize import minimize
 
 import policies
-from benchmarks.timing import pretty, ratio, report, seconds
+from benchmarks.timing import ratio, report, seconds
 from policies.scenario import preset
 
 
@@ -39,6 +39,11 @@ def nested(start: float, end: float) -> float:
     return (total + exp(start - end) * cost(end, 0.5)) / (time + exp(start - end) * length(end))
 
 
+def unit_of_time() -> float:
+    """The seconds that one nested evaluation takes, in which other speeds are stated."""
+    return seconds(lambda: nested(0.316, 2.004), 9)
+
+
 def nested_optimum() -> float:
     """A single local descent from a good guess, which flatters this side."""
     options = {"xatol": 1e-3, "fatol": 1e-7}
@@ -50,10 +55,6 @@ def main() -> None:
     gap = policies.evaluate(base).cost_rate / nested(0.316, 2.004) - 1
     report("Relative difference between the two evaluators", f"{abs(gap):.1e}", abs(gap) < 1e-6)
     ours = seconds(lambda: policies.evaluate(base), 200)
-    ratio("Evaluation", ours, seconds(lambda: nested(0.316, 2.004)), 50)
+    ratio("Evaluation", ours, unit_of_time(), 50)
     ours = seconds(lambda: policies.optimize(base), 30)
     ratio("Optimisation", ours, seconds(nested_optimum, 3), 50)
-    worn = preset("opportunistic", "Well-head that wears out")
-    report(
-        "Optimum with a wear-out law (guide: 2 s)", pretty(seconds(lambda: policies.optimize(worn)))
-    )

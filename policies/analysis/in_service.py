@@ -12,7 +12,7 @@ from policies.core.schema import LARGEST
 from policies.core.units import Units
 from policies.models.base import InService, Step
 from policies.scenario import Scenario, Source, limits_of, load, model_of
-from policies.scenario.engine import optimize
+from policies.scenario.engine import solve
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +67,7 @@ def advise(
         raise InputError(f"needs model 'adaptive': '{model.name}' is for the long run", "retire_in")
     own = scenario.policy
     if retire_in is None or model.best_step is None:
-        step = next_step(own or optimize(scenario).policy, age, last_good)
+        step = next_step(own or solve(scenario).policy, age, last_good)
         step = _overdue(scenario, state, step) if own is None and step.next_age == age else step
     else:
         step = model.best_step(scenario.parameters, limits_of(scenario), own, state)

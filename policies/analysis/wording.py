@@ -8,7 +8,7 @@ from policies.analysis.rows import MEASURES, Row
 from policies.core.laws import Fixed
 from policies.core.results import Evaluation, Optimum
 from policies.core.schema import About
-from policies.scenario import Scenario, Targets, guide_of, model_of, parameter_paths, units_of
+from policies.scenario import Scenario, guide_of, model_of, parameter_paths, units_of
 from policies.tables.export import Rows
 
 RECOMMENDED = "Recommended"
@@ -54,14 +54,13 @@ def advice(scenario: Scenario, result: Evaluation[Any]) -> str:
 
 
 def remarks(scenario: Scenario, best: Optimum[Any]) -> list[str]:
-    """An optimum's notes, and a sentence for each limit that it sits on."""
+    """A sentence for each bound or MTBOF target that an optimum sits on, and its notes."""
     known = glossary(scenario)
     held = [
         "The MTBOF target decides this policy: a cheaper one would fail more often."
         if name == "targets.min_mtbof"
-        else f"“{Targets.about(name.removeprefix('targets.')).label}” shapes this policy."
-        if name.startswith("targets.")
         else f"“{known[name.removeprefix('bounds.')].label}” is held at your limit."
         for name in best.binding
+        if name == "targets.min_mtbof" or name.startswith("bounds.")
     ]
-    return [*best.notes, *held]
+    return [*held, *best.notes]

@@ -158,7 +158,12 @@ def _span(text: str) -> tuple[float, float]:
 
 def _print(findings: Findings) -> None:
     study, comparison = findings.study, findings.study.comparison
-    print(comparison.recommended.advice, study.verdict(), *findings.cautions, "", sep="\n")
+    verdict = [comparison.recommended.advice, study.verdict(), *study.limit_costs()]
+    print(*verdict, *findings.cautions, "", sep="\n")
+    for heading, table in study.timetables().items():
+        print(f"{heading}:")
+        print_table(table)
+        print()
     rows = study.ranking()
     advice = [(row["Policy"], row.pop("What to do")) for row in rows]
     print_table(rows)

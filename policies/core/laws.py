@@ -181,7 +181,9 @@ class Weibull(Law):
 
     def limited_mean(self, t: ArrayLike) -> Array:
         hazard = self._hazard(t)
-        return np.where(hazard < 1e-17, t, self.average * special().gammainc(1 / self.shape, hazard))
+        return np.where(
+            hazard < 1e-17, t, self.average * special().gammainc(1 / self.shape, hazard)
+        )
 
     def landmarks(self, hazards: Array) -> Array:
         return floats(self.scale * hazards ** (1 / self.shape))

@@ -123,9 +123,13 @@ class Limits:
         """
         name = f"targets.{target}"
         others = [other for other in self.names if other != name]
+        digits = next(
+            n for n in range(4, 18) if n == 17 or float(f"{best:.{n}g}") < getattr(self, target)
+        )
         return InputError(
             f"no allowed policy reaches {what} of {getattr(self, target):g}; the best that can "
-            f"be reached is {best:.4g}" + (f", within {' and '.join(others)}" if others else ""),
+            f"be reached is {best:.{digits}g}"
+            + (f", within {' and '.join(others)}" if others else ""),
             name,
         )
 

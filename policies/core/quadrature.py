@@ -87,7 +87,9 @@ def decayed(rate: float, span: ArrayLike) -> Array:
     return -np.expm1(-rate * floats(span)) / rate if rate > 0 else floats(span)
 
 
-def discounted_survival(law: Law, low: Array, high: Array, rate: float, rule: Rule = TANH_SINH) -> Array:
+def discounted_survival(
+    law: Law, low: Array, high: Array, rate: float, rule: Rule = TANH_SINH
+) -> Array:
     """The integral of exp(−rate·(u − low))·R(u) from `low` (finite) to `high`."""
     if isinstance(law, Exponential):
         return law.sf(low) * decayed(rate + 1 / law.mean, high - low)

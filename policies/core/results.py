@@ -64,6 +64,8 @@ class Optimum(Evaluation[D_co]):
     binding: tuple[str, ...]
     """The bounds and targets that the policy sits on, such as `bounds.inspect_by`."""
     notes: tuple[str, ...] = ()
+    limit_costs: Mapping[str, float] = field(default_factory=dict)
+    """The cost-rate that dropping each limit alone would save; under `together`, dropping all."""
 
 
 def as_optimum(

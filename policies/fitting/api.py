@@ -70,7 +70,7 @@ def fit(  # type: ignore[misc]  # The overloads only tell the result's type from
 
     >>> table = b"Hours,State\\n410,F\\n520,F\\n640,F\\n700,S\\n"
     >>> columns = {"age": "Hours", "outcome": "State"}
-    >>> fitted = fit(table, columns=columns, events={"F": "failure", "S": "running"})
+    >>> fitted = policies.fit(table, columns=columns, events={"F": "failure", "S": "running"})
     >>> fitted.lives["failure"], round(fitted.defect.scale)
     (3, 644)
     """

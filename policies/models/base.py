@@ -69,11 +69,6 @@ class Policy(Struct):
         """The numbers that sum a policy up. These can be bounded, swept and charted."""
         return {name: cls.about(name) for name in cls.model_fields}
 
-    @classmethod
-    def gap_bounds(cls, limit: float) -> list[dict[str, tuple[float, float]]]:
-        """With no `gap_limit`: sets of bounds in which to seek a `longest_gap` within a limit."""
-        return [{}]
-
     def cells(self) -> dict[str, Any]:
         """`to_dict` for one row of a table, so with any table within it as text."""
         return self.to_dict()

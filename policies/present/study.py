@@ -15,6 +15,7 @@ from policies.core.plots import Plot, Series
 from policies.core.units import Units, number, percent
 from policies.models.sources import SOURCES
 from policies.scenario import guide_of, model_of, parameter_paths, units_of
+from policies.scenario.limit_costs import in_sentences
 
 
 def _rough(amount: float) -> float:
@@ -67,8 +68,8 @@ class Study:
         own, best = self.comparison.recommended, self.comparison.best_possible
         if best is None:
             return ""
-        if own is best:
-            simpler = [o for o in self.comparison.options if o is not best and not o.breach]
+        if own.name == best.name:
+            simpler = [o for o in self.comparison.options if o.name != own.name and not o.breach]
             if not simpler:
                 return "It is the best possible plan."
             more = percent(saving(best.cost_rate, simpler[0].cost_rate))
@@ -96,6 +97,15 @@ class Study:
             f"{'less' if gain >= 0 else 'more'} than today."
         )
         return f"{text} Today's policy {today.breach}." if today.breach else text
+
+    def limit_costs(self) -> list[str]:
+        """What each limit costs, in sentences."""
+        found = self.comparison
+
+        def money(rate: float) -> str:
+            return f"{self._money(rate)} per {self.period}"
+
+        return in_sentences(found.scenario, found.limit_costs, found.recommended.cost_rate, money)
 
     def timetables(self) -> dict[str, list[Row]]:
         """The rows of a recommendation that a sentence cannot hold, under their headings."""
@@ -228,13 +238,13 @@ class Study:
                 if isinstance(law, Law):
                     values[case.parameters.about(name).label] = law.title
             for about, value in parameter_paths(case).values():
-                if value is not None:
-                    values[units.label(about)] = about.choices.get(value, value)
+                if value or (value is not None and case is scenario):
+                    values.setdefault(units.label(about), about.choices.get(value, value))
         decisions = model_of(scenario).policy.decisions(scenario.parameters)
         for name, (low, high) in scenario.bounds.items():
             values[f"Limits on {units.label(decisions[name])}"] = f"{number(low)} to {number(high)}"
-        if scenario.targets.min_mtbof:
-            values[units.label(scenario.targets.about("min_mtbof"))] = scenario.targets.min_mtbof
+        for name, target in scenario.targets.to_dict().items():
+            values[units.label(scenario.targets.about(name))] = target
         if self.comparison.today:
             values[TODAY] = self.comparison.today.advice
         return [{"Input": label, "Value": value} for label, value in values.items()]
@@ -253,10 +263,12 @@ class Study:
     def sheets(self) -> dict[str, list[Row]]:
         """All the tables, for a workbook."""
         best = self.comparison.recommended
-        summary = [best.advice, self.verdict(), *self.confidence(), *self.outlook()]
+        summary = [best.advice, self.verdict(), *self.limit_costs()]
+        summary += [*self.confidence(), *self.outlook()]
         left_out = self.comparison.left_out.items()
         tables: dict[str, list[Row]] = {
             "Summary": [{"Recommendation": line} for line in summary],
+            **{f"Plan {n}": rows for n, rows in enumerate(self.timetables().values(), 1)},
             "Ranking": self.ranking(),
             "Left out": [{"Policy": title, "Reason": why} for title, why in left_out],
             "Uncertainty": self.prospects(),

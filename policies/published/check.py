@@ -100,7 +100,7 @@ def reproduce(
 
 def check_rows(cases: Sequence[Case]) -> list[CheckedRow]:
     """Check rows that have the same parameters, or one row alone."""
-    best = engine.optimize(cases[0].scenario)
+    best = engine.solve(cases[0].scenario)
     return [check(case, best) for case in cases]
 
 

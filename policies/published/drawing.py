@@ -94,7 +94,7 @@ class Sweep:
 
 def plan_over_density(base: Scenario, progress: Progress) -> list[Plot]:
     """The printed plan, and ours."""
-    plans = {"The printed plan": base.policy, "Our optimum": engine.optimize(base).policy}
+    plans = {"The printed plan": base.policy, "Our optimum": engine.solve(base).policy}
     return [plan_plots(base.parameters, plan, units_of(base), t)[0] for t, plan in plans.items()]
 
 

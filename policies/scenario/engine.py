@@ -1,6 +1,8 @@
 """Evaluate, optimise or simulate a scenario."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from policies.core.progress import Progress, silent, tracked
 from policies.core.results import Evaluation, Optimum, Simulation
 from policies.core.schema import check_whole
 from policies.scenario.file import Scenario, Source, limits_of, load, model_of
+from policies.scenario.limit_costs import in_sentences, limit_costs
 
 MAX_CYCLES = 20_000_000
 MAX_EVENTS = 1e9
@@ -37,6 +40,8 @@ def evaluate(scenario: Source) -> Evaluation[Any]:
 def optimize(scenario: Source, *, method: str | None = None, seed: int = 0) -> Optimum[Any]:
     """The cheapest policy within the scenario's `[bounds]` and `[targets]`.
 
+    Its `limit_costs` and `notes` say what each limit costs, which takes a further search for each.
+
     Args:
         scenario: A `Scenario`, the path of a scenario file, or the same mapping.
         method: One of the model's optimisers, where it has several.
@@ -47,19 +52,26 @@ def optimize(scenario: Source, *, method: str | None = None, seed: int = 0) -> O
     (2.0, 1.363)
     """
     scenario = load(scenario)
-    model, limits = model_of(scenario), limits_of(scenario)
+    model = model_of(scenario)
     check_whole("seed", seed, 0, 2**63)
-    if method is None:
-        return model.optimize(scenario.parameters, limits, None)
-    if method not in model.methods:
+    if method is not None and method not in model.methods:
         hint = suggest(method, model.methods) if model.methods else "it has only one"
         raise InputError(f"'{method}' is no optimiser of model '{model.name}'; {hint}", "method")
+    search = partial(solve, method=method, seed=seed)
+    best = search(scenario)
+    costs = limit_costs(scenario, best, search)
+    notes = in_sentences(scenario, {k: cost for k, cost in costs.items() if cost}, best.cost_rate)
+    return replace(best, limit_costs=costs, notes=(*best.notes, *notes))
+
+
+def solve(
+    scenario: Scenario, near: Any = None, *, method: str | None = None, seed: int = 0
+) -> Optimum[Any]:
+    """The optimum, without the costs of its limits. A like asset's best policy makes it quicker."""
+    model, limits = model_of(scenario), limits_of(scenario)
+    if method is None:
+        return model.optimize(scenario.parameters, limits, near)
     return model.methods[method](scenario.parameters, limits, seed)
-
-
-def solve(scenario: Scenario, near: Any = None) -> Optimum[Any]:
-    """The optimum alone. A like asset's best policy, if given, makes it quicker."""
-    return model_of(scenario).optimize(scenario.parameters, limits_of(scenario), near)
 
 
 def comparators(scenario: Source) -> dict[str, Evaluation[Any]]:

@@ -6,6 +6,8 @@ import pytest
 
 import policies
 from policies import InputError
+from policies.analysis.comparison.headroom import headroom
+from tests.plant_assets import BEST, GAPS, plant
 from tests.support import ROOT, assert_simulation_agrees, build, strict_json, weibull
 
 YEARLY = {"window_start": 1, "inspect_by": 1}
@@ -166,3 +168,32 @@ def test_from_records_to_a_report(wellkept, tmp_path):
     assert book["Ranking"]["B2"].value == pytest.approx(found["recommended"]["cost_per_year"])
     assert {"Uncertainty", "Budget", "Inputs", "Assumptions"} <= set(book.sheetnames)
     assert "Left out" in wellkept("compare", BOREHOLE)[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "cost"), [("vessel", 12.097), ("hoist", 3.9131), ("boiler", 24.091)]
+)
+def test_an_upper_bound_on_the_gap_is_searched_within(name, cost):
+    found = policies.compare(plant(name, "opportunistic", bounds={"inspect_by": [0, GAPS[name]]}))
+    assert found.recommended.cost_rate <= cost
+    assert found.recommended.model == "hybrid"
+    assert found.recommended.policy.longest_gap() <= GAPS[name] * (1 + 1e-9)
+    assert found.best_possible.cost_rate <= found.recommended.cost_rate * 1.0001
+
+
+def test_a_replacement_at_a_remote_site_pays_its_trip():
+    found = policies.compare(plant("borehole", "opportunistic"))
+    costs = {option.name: option.cost_rate for option in found.options}
+    assert found.recommended == found.best_possible
+    assert found.recommended.cost_rate == pytest.approx(BEST["borehole"], rel=1.5e-3)
+    assert costs["Age replacement"] > 1.1 * found.recommended.cost_rate
+    free = policies.compare(plant("borehole", "opportunistic"), extra={"cost_trip": 0})
+    ageing = next(option for option in free.options if option.name == "Age replacement")
+    assert ageing.cost_rate == pytest.approx(537.3, abs=0.05)
+
+
+def test_a_page_says_what_any_shape_would_save():
+    scenario = plant("gearbox", "hybrid")
+    assert "(9.7%) more" in headroom(scenario, policies.optimize(scenario))
+    scenario = plant("well-head", "opportunistic")
+    assert headroom(scenario, policies.optimize(scenario)).startswith("No plan of any other shape")

@@ -47,7 +47,7 @@ def test_each_asset_gets_its_own_optimum_and_a_bad_row_stops_nothing():
 
 def test_identical_assets_are_solved_once(monkeypatch):
     calls = []
-    monkeypatch.setattr(worker, "optimize", lambda s: calls.append(s) or policies.optimize(s))
+    monkeypatch.setattr(worker, "solve", lambda s, *_: calls.append(s) or policies.optimize(s))
     found = plan(
         "asset,cost_failure\n" + "".join(f"P{n},{5 + n % 2}\n" for n in range(300)) + "Q,\n"
     )

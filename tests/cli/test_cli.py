@@ -2,6 +2,7 @@ import csv
 
 import pytest
 
+import policies
 from tests.support import ROOT, build, strict_json
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.toml"))
@@ -9,8 +10,11 @@ WELL_HEAD = ROOT / "examples" / "well-head.toml"
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
-def test_every_command_runs_on_every_example(wellkept, example):
-    results = {}
+def test_every_command_runs_on_every_example(wellkept, example, tmp_path):
+    results, scenario = {}, policies.load(example)
+    if scenario.policy is None:
+        example = tmp_path / "planned.toml"
+        example.write_text(scenario.with_policy(policies.optimize(scenario).policy).to_toml())
     for command in (["evaluate"], ["optimize"], ["simulate", "--cycles", 3000]):
         status, out, err = wellkept(*command, example, "--json")
         assert (status, err) == (0, "")

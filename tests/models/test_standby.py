@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import pytest
@@ -5,6 +6,7 @@ import pytest
 import policies
 from policies.core.laws import LAWS
 from policies.scenario import preset
+from policies.scenario.engine import solve
 from tests.support import (
     assert_simulation_agrees,
     build,
@@ -112,3 +114,38 @@ def test_the_window_must_open_before_it_closes():
 def test_a_pump_is_not_kept_stopped_to_save_money():
     with pytest.raises(policies.InputError, match="a stopped pump does not wear"):
         policies.optimize(build("standby", cost_inspection=0.001, duration_inspection=0.1))
+
+
+def limited(**targets):
+    return policies.load(preset("standby").with_policy(None).to_dict() | {"targets": targets})
+
+
+def test_a_floor_on_the_spare_is_met_exactly_and_priced():
+    free, tight = (policies.optimize(limited(min_spare_availability=x)) for x in (None, 0.99))
+    assert free.details["spare_availability"] < 0.9
+    assert tight.details["spare_availability"] == pytest.approx(0.99, abs=1e-7)
+    assert tight.details["spare_availability"] >= 0.99
+    assert tight.binding == ("targets.min_spare_availability",)
+    assert tight.limit_costs == {tight.binding[0]: pytest.approx(tight.cost_rate - free.cost_rate)}
+    assert_simulation_agrees(limited().with_policy(tight.policy))
+
+
+def test_no_plan_nearby_on_the_calendar_is_cheaper():
+    scenario = limited(round_to=0.5, max_gap=1.2, min_spare_availability=0.995)
+    best = solve(scenario)
+    assert [time % 0.5 for name, time in best.policy if name != "inspections"] == [0] * 4
+    assert best.policy.longest_gap() <= 1
+    assert best.details["spare_availability"] >= 0.995
+    for count, gap, start, end in itertools.product(
+        range(2, 9), (0.5, 1), (0, 0.5, 1), (1, 1.5, 2)
+    ):
+        times = (count, gap, (count + 1) * gap, start, end)
+        rival = policies.evaluate(scenario.with_policy(dict(zip(POLICY, times, strict=True))))
+        ready = rival.details["spare_availability"] >= 0.995
+        assert not ready or rival.cost_rate >= best.cost_rate * (1 - 1e-6)
+    assert list(policies.comparators(scenario)) == ["Planning the duty pump first"]
+
+
+def test_a_floor_out_of_reach_names_the_limits_and_the_best():
+    with pytest.raises(policies.InputError, match=r"availability.* is 0\.99\d+, within .*round_to"):
+        policies.optimize(limited(round_to=2, min_spare_availability=0.999))

@@ -10,11 +10,13 @@ from policies.core.limits import Limits
 from policies.models.teams import search
 from policies.models.teams.cost import PlanCosts, Stops
 from policies.models.teams.guide import TeamsGuide
+from policies.models.teams.passage import Weights
 from policies.models.teams.periodic import _for_gap
+from policies.models.teams.problem import Problem
 from policies.models.teams.programme import Prices
-from policies.models.teams.refine import LocalSearch
 from policies.published.cases import cases_in
 from policies.scenario import preset
+from tests.plant_assets import CHEAPEST_WITH_TEAMS, plant
 from tests.support import (
     assert_simulation_agrees,
     build,
@@ -64,7 +66,7 @@ def test_periodic_optimiser_recovers_table_4(case):
 
 def test_periodic_recursion_matches_trying_every_assignment():
     costing = PlanCosts(cases_in(FILE)[0].scenario.parameters)
-    refiner = LocalSearch(costing, Limits().fixing(inspections=7, replace_at=13))
+    refiner = Problem(costing, Limits().fixing(inspections=7, replace_at=13))
     ages = [*(1.7 * np.arange(1, 8)), 13]
     best = min((Stops.of(ages, c) for c in itertools.product([0, 1], repeat=7)), key=refiner.merit)
     found = _for_gap(refiner, 1.7, 13, Prices(refiner.merit(best), 10), [0, 1])
@@ -100,16 +102,52 @@ def test_a_perfect_team_is_the_hybrid_policy():
     assert policies.evaluate(ours).cost_rate == pytest.approx(policies.evaluate(theirs).cost_rate)
 
 
-@pytest.mark.parametrize("delay", [exponential(2), weibull(2, 3), fixed(1.3), fixed(0)])
-def test_slopes_match_differences(delay):
-    scenario = bearing(delay=delay)
+@pytest.mark.parametrize("delay", [exponential(2), weibull(2, 3), fixed(0)])
+def test_slopes_and_curvatures_match_differences(delay):
+    scenario, mix = bearing(delay=delay), Weights(1, 7, -0.2)
     costing = PlanCosts(scenario.parameters)
-    ages, crew = stops = costing.stops(scenario.policy)
-    differences = [
-        (costing.totals(Stops(ages + step, crew)) - costing.totals(Stops(ages - step, crew))) / 2e-5
-        for step in 1e-5 * np.eye(len(ages))
+    ages, crew = costing.stops(scenario.policy)
+
+    def measured(move):
+        cycle = costing.passage(Stops(ages + move, crew), smooth=True)
+        total = np.dot(mix, [cycle.visits, cycle.failed, cycle.length])
+        return np.append(total, cycle.derivatives(mix)[0])
+
+    changes = np.array([measured(h) - measured(-h) for h in 1e-4 * np.eye(len(ages))]) / 2e-4
+    gradient, band = costing.passage(Stops(ages, crew), smooth=True).derivatives(mix)
+    assert gradient == pytest.approx(changes[:, 0], abs=1e-6)
+    for lag, row in enumerate(band):
+        assert row[: len(ages) - lag] == pytest.approx(np.diag(changes[:, 1:], lag), abs=1e-4)
+
+
+@pytest.mark.parametrize(("name", "cheapest"), CHEAPEST_WITH_TEAMS.items())
+def test_steady_warnings_get_the_cheapest_plan_known(name, cheapest):
+    scenario = plant(name, "teams")
+    best = policies.optimize(scenario)
+    assert best.cost_rate <= cheapest * 1.0001
+    assert_simulation_agrees(scenario.with_policy(best.policy), cycles=20_000)
+
+
+@pytest.mark.parametrize("method", search.METHODS)
+def test_every_optimiser_keeps_to_a_gap_and_a_calendar(method):
+    limits = {"targets": {"max_gap": 2.2, "round_to": 0.5}, "bounds": {"inspections": [0, 2]}}
+    best = policies.optimize(bearing(None).to_dict() | limits, method=method)
+    ages = np.array([0, *best.policy.times, best.policy.replace_at])
+    assert np.diff(ages).max() <= 2
+    assert (ages % 0.5 == 0).all()
+
+
+def test_no_plan_on_a_small_calendar_is_cheaper():
+    limits = {"targets": {"round_to": 2}, "bounds": {"replace_at": [0, 12]}}
+    scenario = policies.load(bearing(None, delay=weibull(3, 2)).to_dict() | limits)
+    costing = PlanCosts(scenario.parameters)
+    costs = [
+        costing.rates(Stops.of([*(2 * n for n in used), 2 * end], [crew[n - 1] for n in used]))[0]
+        for end in range(1, 7)
+        for crew in itertools.product([-1, 0, 1], repeat=end - 1)
+        for used in [[n for n in range(1, end) if crew[n - 1] >= 0]]
     ]
-    assert pytest.approx(np.array(differences), abs=1e-6) == costing.totals_and_slopes(stops)[1].T
+    assert policies.optimize(scenario).cost_rate == pytest.approx(min(costs), rel=2e-6)
 
 
 def test_annealing_is_seeded_and_never_loses_its_best():

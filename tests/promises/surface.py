@@ -70,6 +70,13 @@ def keys(data):
     return found
 
 
+def any_winner(result, candidates):
+    """A winner's `policy` has the keys of its model, and which model wins is no promise."""
+    shapes = [{"policy": item["policy"]} for item in result[candidates]]
+    winners = {"recommended", "lowest_expected_cost"} & result.keys()
+    return result | {key: [*shapes, result[key]] for key in winners}
+
+
 def results():
     found = {}
     for name in json.loads((SAVED / "format-1.json").read_text()):
@@ -87,8 +94,10 @@ def results():
     register = b"asset,cost_failure,installed,colour\nA,50000,2024-01-31,red\n"
     lives = b"age,outcome\n" + b"".join(b"%d,failure\n" % age for age in range(3, 12))
     found |= {
-        "compare": comparison.to_dict(),
-        "uncertainty": policies.uncertainty(comparison, ranges=ranges, draws=20).to_dict(),
+        "compare": any_winner(comparison.to_dict(), "options"),
+        "uncertainty": any_winner(
+            policies.uncertainty(comparison, ranges=ranges, draws=20).to_dict(), "prospects"
+        ),
         "budget": policies.budget(borehole, years=2).to_dict(),
         "fleet": policies.fleet(borehole, register, jobs=1).to_dict(),
         "fit": policies.fit(lives).to_dict(),

@@ -13,7 +13,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from policies.analysis.comparison.requirements import AGE_LIMIT, breach, longest_gap
 from policies.core.errors import InputError, Problem, suggest
 from policies.core.results import Evaluation
 from policies.core.schema import plain
@@ -21,6 +20,7 @@ from policies.models import MODELS
 from policies.models.base import Model
 from policies.models.guides import GUIDES
 from policies.scenario import Scenario, limits_of, load, model_of, units_of
+from policies.scenario.requirements import AGE_LIMIT, breach, longest_gap
 
 TRIP = "cost_trip"
 _VISITS, _MISSED = ("opportunity_rate", "cost_opportunity"), "default_probability"
@@ -156,7 +156,7 @@ class Alternatives:
         visits = result.policy.extents(case.parameters).get("window_start")
         if waits and visits and model_of(case).any_shape:
             return "tries again after a missed visit, where your crews wait until one is sent"
-        return breach(self.scenario, case, result)
+        return breach(self.scenario, result)
 
     def _given(self) -> dict[str, Any]:
         return {**self.scenario.parameters.to_dict(), **plain(self.extra)}

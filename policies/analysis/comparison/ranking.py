@@ -10,10 +10,11 @@ from policies.analysis.rows import saving
 from policies.analysis.wording import TODAY, advice
 from policies.core.errors import InputError
 from policies.core.limits import Limits
-from policies.core.progress import Progress, silent, tracked
+from policies.core.progress import Progress, part, silent, tracked
 from policies.core.results import Evaluation, Result
 from policies.scenario import Scenario, Source, guide_of, limits_of, load, model_of, units_of
 from policies.scenario.engine import evaluate, solve
+from policies.scenario.limit_costs import limit_costs
 
 WORTHWHILE = 0.01
 """A fixed shape is easier to run, so a plan of any shape must save more than this share."""
@@ -59,6 +60,8 @@ class Comparison(Result):
     """Cheapest first, with those that break a limit last. Today's policy is among them."""
     left_out: Mapping[str, str]
     """Why each other policy does not apply, by its title."""
+    limit_costs: Mapping[str, float]
+    """As in an `Optimum`, for the cheapest model that keeps to the limits."""
     units_per_year: float | None
     notes: tuple[str, ...]
     _terms: Alternatives = field(repr=False, compare=False)
@@ -98,7 +101,7 @@ def compare(
         found[TODAY] = case, evaluate(replace(case, policy=scenario.policy))
     simpler: dict[str, Found] = {}
     failures, free_form = [], None
-    for case in tracked(cases, progress):
+    for case in tracked(cases, part(progress, 0, 2)):
         title, any_shape = guide_of(case).title, model_of(case).any_shape
         try:
             found[title] = case, solve(case)
@@ -124,12 +127,16 @@ def compare(
     if options[0].breach:
         raise failures[0] if failures else InputError("no policy meets these limits", "bounds")
     named = {option.name: option for option in options}
+    searched = [o for o in options if o.name in found and o.name != TODAY and not o.breach]
+    costs = _limit_costs(terms, *found[searched[0].name]) if searched else {}
+    progress(1.0)
     return Comparison(
         recommended=_recommended(options, free_form),
         today=named.get(TODAY),
         best_possible=named.get(free_form or ""),
         options=tuple(options),
         left_out=left_out,
+        limit_costs=costs,
         units_per_year=year,
         notes=tuple(terms.notes(cases)),
         _terms=terms,
@@ -144,6 +151,13 @@ def _simpler(case: Scenario, known: Container[str]) -> dict[str, Evaluation[Any]
         with suppress(InputError):
             found |= model.comparators(case.parameters, limits)
     return {name: result for name, result in found.items() if name not in known}
+
+
+def _limit_costs(terms: Alternatives, case: Scenario, best: Evaluation[Any]) -> dict[str, float]:
+    def search(freer: Scenario) -> Evaluation[Any]:
+        return solve(replace(terms, scenario=freer).case(model_of(case)))
+
+    return limit_costs(terms.scenario, best, search)
 
 
 def _recommended(ranked: list[Option], free_form: str | None) -> Option:

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from policies.analysis.comparison.requirements import breach
 from policies.core.errors import InputError
 from policies.core.progress import Progress, part, tracked
 from policies.core.results import Evaluation
 from policies.scenario import Scenario, model_of
 from policies.scenario.engine import rough_cost_rate, solve
+from policies.scenario.requirements import breach
 
 _SEEN = 24
 _STARTS = (0.5, 0.7)
@@ -38,7 +38,7 @@ def robust_policy(
         with suppress(InputError):
             start = solve(few[int(share * _SEEN)], best.policy).policy
             trial = model.evaluate(parameters, start)
-            if not breach(rules, scenario, trial) and mean_cost(start) < mean_cost(best.policy):
+            if not breach(rules, trial) and mean_cost(start) < mean_cost(best.policy):
                 best = trial
 
     lowest, decisions = mean_cost(best.policy), model.policy.decisions(parameters)
@@ -53,7 +53,7 @@ def robust_policy(
                 moved = math.ceil(moved) if factor > 1 else math.floor(moved)
             try:
                 trial = model.evaluate(parameters, best.policy.moved(parameters, {name: moved}))
-                if breach(rules, scenario, trial) or (cost := mean_cost(trial.policy)) >= lowest:
+                if breach(rules, trial) or (cost := mean_cost(trial.policy)) >= lowest:
                     break
             except InputError:
                 break

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from policies.core.errors import InputError
 from policies.scenario import Scenario, model_of
-from policies.scenario.engine import optimize
+from policies.scenario.engine import solve
 
 
 class Solved(NamedTuple):
@@ -34,7 +34,7 @@ def solve_all(base: Scenario, parameter_sets: Sequence[Any]) -> list[Solved]:
 def _solve(case: Scenario) -> Solved:
     model, today = model_of(case), None
     try:
-        best = optimize(case)
+        best = solve(case)
         if case.policy is not None:
             with suppress(InputError):  # Today's policy may not fit this asset.
                 case.policy.check(case.parameters)

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -14,10 +15,12 @@ from policies.core.errors import InputError, suggest
 from policies.core.parallel import LOST, in_parallel
 from policies.core.progress import Progress, silent, tracked
 from policies.core.schema import About, check_whole
-from policies.scenario import Scenario, Source, Targets, load, parameter_paths
-from policies.scenario.engine import comparators, optimize
+from policies.scenario import Scenario, Source, load, parameter_paths
+from policies.scenario.engine import comparators, solve
 
 MAX_POINTS = 2_000
+_RUN = 8
+"""Points in a row that each start from the optimum before. Rows do not depend on `jobs`."""
 
 
 def numeric_parameters(scenario: Scenario) -> dict[str, tuple[About, float]]:
@@ -71,27 +74,42 @@ def sweep(
     cases = [scenario.with_parameters(point) for point in points]
     rows: dict[int, Row] = {}
     progress(0.0)
-    for position, row in in_parallel(partial(_rows, with_comparators), cases, jobs=jobs):
+    for position, row in in_parallel(
+        partial(_rows, with_comparators), cases, batch=_RUN, jobs=jobs
+    ):
         rows[position] = points[position] | (row or {"status": LOST})
         progress(len(rows) / len(cases))
     return [rows[position] for position in range(len(cases))]
 
 
 def _rows(with_comparators: bool, cases: list[Scenario]) -> list[Row]:
-    return [optimum_row(case, with_comparators) for case in cases]
+    rows, near = [], None
+    for case in cases:
+        row, near = _solved(case, with_comparators, None, near)
+        rows.append(row)
+    return rows
 
 
 def optimum_row(case: Scenario, with_comparators: bool = False, method: str | None = None) -> Row:
     """The results in one row of a sweep."""
+    return _solved(case, with_comparators, method, None)[0]
+
+
+def _solved(
+    case: Scenario, with_comparators: bool, method: str | None, near: Any
+) -> tuple[Row, Any]:
+    """A row, and the policy from which to start the next."""
     try:
-        row = {**result_row(case, optimize(case, method=method)), "status": "ok"}
+        best = solve(case, near, method=method)
+        row, near = {**result_row(case, best), "status": "ok"}, best.policy
     except InputError as error:
         row = {"status": str(error)}
     except (ArithmeticError, ValueError, MemoryError) as error:
-        return {"status": f"the calculation failed for these values ({error!r:.120})"}
-    for name, other in comparators(case).items() if with_comparators else ():
-        row |= {f"{name}: cost_rate": other.cost_rate, f"{name}: mtbof": other.mtbof}
-    return row
+        return {"status": f"the calculation failed for these values ({error!r:.120})"}, None
+    with suppress(InputError):  # The status names limits that leave no policy.
+        for name, other in comparators(case).items() if with_comparators else ():
+            row |= {f"{name}: cost_rate": other.cost_rate, f"{name}: mtbof": other.mtbof}
+    return row, near
 
 
 def tornado(scenario: Source, change: float = 0.2, *, progress: Progress = silent) -> list[Row]:
@@ -110,7 +128,7 @@ def tornado(scenario: Source, change: float = 0.2, *, progress: Progress = silen
     scenario = replace(load(scenario), policy=None)
     if not 0 < change < 1:
         raise InputError(f"must be between 0 and 1 (got {change!r})", "change")
-    rows = []
+    rows, base = [], solve(scenario)
     movable = [(path, *item) for path, item in numeric_parameters(scenario).items() if item[1]]
     for path, about, value in tracked(movable, progress):
         low, high = value * (1 - change), value * (1 + change)
@@ -121,15 +139,14 @@ def tornado(scenario: Source, change: float = 0.2, *, progress: Progress = silen
         row: Row = {"parameter": path, "low": low, "high": high}
         for side in ("low", "high"):
             try:
-                cost = optimize(scenario.with_parameters({path: row[side]})).cost_rate
+                cost = solve(scenario.with_parameters({path: row[side]}), base.policy).cost_rate
             except InputError:
                 cost = math.nan
             row[f"cost_rate_{side}"] = cost
         rows.append(row)
-    base = optimize(scenario).cost_rate
 
     def swing(row: Row) -> float:
-        costs = [base, row["cost_rate_low"], row["cost_rate_high"]]
+        costs = [base.cost_rate, row["cost_rate_low"], row["cost_rate_high"]]
         return float(np.nanmax(costs) - np.nanmin(costs))
 
     return sorted(rows, key=swing, reverse=True)
@@ -138,7 +155,7 @@ def tornado(scenario: Source, change: float = 0.2, *, progress: Progress = silen
 def tradeoff(scenario: Source, points: int = 12, *, progress: Progress = silent) -> list[Row]:
     """The price of reliability: the cheapest policy at MTBOFs up to four times the optimum's.
 
-    The scenario's own target is set aside. The rows stop where no allowed policy reaches further.
+    The scenario's own `min_mtbof` is set aside. The rows stop where no allowed policy goes further.
 
     Args:
         scenario: A `Scenario`, the path of a scenario file, or the same mapping.
@@ -148,16 +165,20 @@ def tradeoff(scenario: Source, points: int = 12, *, progress: Progress = silent)
     >>> [round(row["mtbof"], 1) for row in policies.tradeoff("examples/well-head.toml", points=3)]
     [5.2, 10.4, 20.9]
     """
-    scenario = replace(load(scenario), targets=Targets())
+    scenario = load(scenario)
+
+    def reaching(target: float | None) -> Scenario:
+        return replace(scenario, targets=scenario.targets.model_copy(update={"min_mtbof": target}))
+
     check_whole("points", points, 2, MAX_POINTS)
-    best = optimize(scenario)
+    best = solve(reaching(None))
     rows = [result_row(scenario, best)]
     if best.mtbof > 1e14:
         return rows
     for target in tracked(np.geomspace(best.mtbof, 4 * best.mtbof, points)[1:], progress):
         if target > best.mtbof:
             try:
-                best = optimize(replace(scenario, targets=Targets(min_mtbof=target)))
+                best = solve(reaching(float(target)), best.policy)
             except InputError:
                 break
             rows.append(result_row(scenario, best))

@@ -41,7 +41,9 @@ def counter(p: DefaultingParameters) -> Counter:
     if p.default_rule == "first":
         return window.counter(p, rate, miss)
     mean = p.defect.average
-    return Counter(lambda s, t, _: one_gap_as_published(mean, p.delay, rate, miss, s, t), rate, miss)
+    return Counter(
+        lambda s, t, _: one_gap_as_published(mean, p.delay, rate, miss, s, t), rate, miss
+    )
 
 
 def one_gap_as_published(

@@ -133,6 +133,7 @@ class Grids:
             count, gap = count[useful], gap[useful]
             shares = np.exp(FIRST_STEP * floats([-INF, -3, 0, 3]))
             grids += [floats([count, gap, gap * share]) for share in shares]
+            grids += [floats([count, gap, np.full_like(gap, tail)]) for tail in self.corners[:1]]
             # Far less hangs on the count and the interval when a long time follows them.
             sparse = np.isin(count, [*ladder[:3], *ladder[::-3]]) & np.isin(gap, gaps[::-2])
             count, gap = count[sparse], gap[sparse]

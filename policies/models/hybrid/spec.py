@@ -114,11 +114,6 @@ class Schedule(Policy):
             )
         return self
 
-    @classmethod
-    def gap_bounds(cls, limit: float) -> list[dict[str, tuple[float, float]]]:
-        often = {"interval": (0.0, limit)}
-        return [often, often | {"inspections": (math.inf, math.inf)}, {"replace_at": (0.0, limit)}]
-
     def longest_gap(self) -> float:
         gap = (self.interval or 0.0) if self.inspections else 0.0
         if self.inspections == math.inf:

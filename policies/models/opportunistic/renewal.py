@@ -101,7 +101,9 @@ class Gaps:
             waiting = discounted_survival(
                 delay, opens.ravel(), closes[rows].ravel(), self.rate, rule
             ).reshape(opens.shape)
-            exposed[rows] = waiting = (1 - self.miss) * np.exp(self.rate * (ahead - opens)) * waiting
+            exposed[rows] = waiting = (
+                (1 - self.miss) * np.exp(self.rate * (ahead - opens)) * waiting
+            )
             unwatched = self.miss * until_end[rows] + (1 - self.miss) * delay.limited_mean(opens)
             lasting[rows] = unwatched + waiting
         return lasting, exposed, until_end

@@ -20,7 +20,7 @@ from policies.core.search import merit, valleys
 from policies.models.base import PERIODIC, RUN_TO_FAILURE, with_an_optimum
 from policies.models.opportunistic.cost import Counter, counter, evaluate
 from policies.models.opportunistic.descent import Floor, Patch, Point, Region, descend
-from policies.models.opportunistic.renewal import COARSE, FINE, ROUGH, Grain
+from policies.models.opportunistic.renewal import COARSE, ROUGH, Grain
 from policies.models.opportunistic.spec import OpportunisticParameters, Window
 
 PURE = "Using every nearby visit"
@@ -271,7 +271,9 @@ class Search:
 
         for point in points:
             for _ in range(20):
-                near = self._region.nearest(*(np.round(floats(point) / step)[:, None] + around) * step)
+                near = self._region.nearest(
+                    *(np.round(floats(point) / step)[:, None] + around) * step
+                )
                 plans = sorted({(whole(s), whole(t)) for s, t in floats(near).T.tolist()})
                 if new := [plan for plan in plans if plan not in seen]:
                     rates = floats(self._rates(ROUGH, *floats(new).T)).T.tolist()
@@ -285,7 +287,11 @@ class Search:
         for point in sorted(likely, key=seen.__getitem__) or [min(seen, key=rank)]:
             if seen[point][0] > ceiling or met == 3:
                 break
-            if seen[point][1] * (found[-1].mtbof / seen[last][1] if found and not met else 1) < target * (1 - _CLOSE) and found:
+            if (
+                seen[point][1] * (found[-1].mtbof / seen[last][1] if found and not met else 1)
+                < target * (1 - _CLOSE)
+                and found
+            ):
                 continue
             found.append(self._evaluate(last := point))
             if found[-1].mtbof >= target:

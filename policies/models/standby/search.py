@@ -3,6 +3,7 @@
 The two pumps meet only through the rates of demands and opportunities. So the search alternates:
 the best duty schedule given the spare's policy, with the spare's cost counted as a surcharge, then
 the best spare policy given the rates that result. It starts from the duty pump planned alone.
+A floor on the spare's availability binds the second search, and is a price in the first.
 """
 
 import math
@@ -12,10 +13,9 @@ from functools import cached_property
 import numpy as np
 
 from policies.core.errors import InputError
-from policies.core.laws import Array, Fixed, floats
+from policies.core.laws import Array, floats
 from policies.core.limits import NEGLIGIBLE, Limits
 from policies.core.results import Evaluation, Optimum, as_optimum
-from policies.core.search import polish, snap
 from policies.core.units import percent
 from policies.models.base import (
     RUN_TO_FAILURE,
@@ -25,11 +25,9 @@ from policies.models.hybrid.search import Plan, Search
 from policies.models.hybrid.spec import Schedule
 from policies.models.standby.cost import PumpPair
 from policies.models.standby.spec import JointPolicy, StandbyParameters
+from policies.models.standby.window import Window, WindowSearch
 
 INF = math.inf
-Window = tuple[float, float]
-
-
 _LOST = "Count any lost output in the cost of an inspection"
 
 
@@ -43,10 +41,13 @@ def optimize(
     gain = max(100 * (1 - best.cost_rate / apart), 0.0) if apart else 0.0
     stopped = best.inspection_rate * parameters.duration_inspection
     note = f"The duty pump stands still for inspection {percent(stopped)} of the time. {_LOST}."
+    binding = limits.binding(best.policy.to_dict(), best.mtbof, best.policy.longest_gap())
+    if math.isclose(_down(best), 1 - limits.min_spare_availability, rel_tol=1e-3):
+        binding.append("targets.min_spare_availability")
     return as_optimum(
         replace(best, details={**best.details, "gain_from_joint_planning": gain}),
         method="searches for the duty pump and for the spare in turn, until neither gains",
-        binding=limits.binding(best.policy.to_dict(), best.mtbof),
+        binding=binding,
         notes=[note] if stopped > 0.1 else [],
     )
 
@@ -54,13 +55,18 @@ def optimize(
 def comparators(
     parameters: StandbyParameters, limits: Limits
 ) -> dict[str, Evaluation[JointPolicy]]:
-    """Planning the duty pump first, and run to failure."""
+    """Planning the duty pump first, and run to failure, where they keep to the limits."""
     plant = PumpPair(parameters)
-    nothing = JointPolicy(inspections=0, replace_at=INF, window_start=INF, spare_replace_at=INF)
+
+    def apart(limits: Limits) -> Evaluation[JointPolicy]:
+        search = JointSearch(plant, limits)
+        return search.chosen([search.one_by_one])
+
+    never = dict.fromkeys(("replace_at", "window_start", "spare_replace_at"), (INF, INF))
     return with_an_optimum(
         {
-            "Planning the duty pump first": lambda: JointSearch(plant, Limits()).one_by_one,
-            RUN_TO_FAILURE: lambda: plant.evaluate(nothing),
+            "Planning the duty pump first": lambda: apart(limits),
+            RUN_TO_FAILURE: lambda: apart(limits.narrowed(inspections=(0, 0), **never)),
         }
     )
 
@@ -94,11 +100,10 @@ class JointSearch:
         """The cheapest joint policy."""
         best, p = self.one_by_one, self.plant.p
         if p.demand_rate is not None and p.opportunity_rate is not None:
-            return best
-        results = [best]
-        windows = [(best.policy.window_start, best.policy.spare_replace_at)]
-        while windows and len(results) < 12:
-            search = self._given(windows.pop())
+            return self.chosen([best])
+        results, leaders = [best], [best]
+        while leaders and len(results) < 12:
+            search = self._given(leaders.pop())
             plans = search.candidates()
             plans = [plan for plan in dict.fromkeys(plans) if plan.merit <= 1.02 * min(plans).merit]
             starts = [self._completed(search.policy(plan)) for plan in plans]
@@ -110,17 +115,30 @@ class JointSearch:
             leader = min(rivals, key=self._merit)
             # A large gain means that the duty search saw a spare policy far from the final one.
             if self._merit(leader) < 0.997 * min(min(plans).merit, self._merit(best)):
-                windows.append((leader.policy.window_start, leader.policy.spare_replace_at))
+                leaders.append(leader)
             best = min(best, leader, key=self._merit)
-        chosen = self.limits.choose(sorted(results, key=_complexity))
+        chosen = self.chosen(results)
         search.refuse_endless(chosen.policy, chosen.cost_rate)
         return chosen
 
-    def _merit(self, result: Evaluation[JointPolicy]) -> float:
-        return result.cost_rate if result.mtbof >= self.limits.min_mtbof * (1 - 1e-9) else INF
+    def chosen(self, results: list[Evaluation[JointPolicy]]) -> Evaluation[JointPolicy]:
+        """The simplest of the cheapest results that meet the targets."""
+        if ready := [result for result in results if self._ready(result)]:
+            return self.limits.choose(sorted(ready, key=_complexity))
+        best = 1 - min(map(_down, results))
+        raise self.limits.out_of_reach("min_spare_availability", "a spare's availability", best)
 
-    def _given(self, window: Window) -> Search:
-        spare = self.plant.spare
+    def _ready(self, result: Evaluation[JointPolicy]) -> bool:
+        return _down(result) <= (1 - self.limits.min_spare_availability) * (1 + 1e-9) + 1e-13
+
+    def _merit(self, result: Evaluation[JointPolicy]) -> float:
+        met = result.mtbof >= self.limits.min_mtbof * (1 - 1e-9) and self._ready(result)
+        return result.cost_rate if met else INF
+
+    def _given(self, known: Evaluation[JointPolicy]) -> Search:
+        """The search for the duty pump, if the spare keeps the policy that it has in a result."""
+        spare, window = self.plant.spare, _window_of(known)
+        price = self._windows(known.mtbof, known.policy.replace_at).price_of_failed_time(window)
 
         def surcharge(mtbof: Array, limit: Array) -> Array:
             demands, chances = spare.rates(mtbof, limit)
@@ -129,7 +147,8 @@ class JointSearch:
             kind = kinds[0] * 100 + kinds[1]
             costs = np.empty_like(mtbof)
             for members in (kind == value for value in np.unique(kind)):
-                costs[members] = spare.cost_rate(*window, demands[members], chances[members])
+                cost, down = spare.figures(*window, demands[members], chances[members])
+                costs[members] = cost + price * (down - _down(known))
             return costs
 
         return Search(self.plant.duty, self.limits, surcharge)
@@ -137,10 +156,9 @@ class JointSearch:
     def _settled(self, plan: Plan, best: Evaluation[JointPolicy]) -> Evaluation[JointPolicy]:
         """Alternate local searches from a duty plan until neither pump gains."""
         for _ in range(8):
-            window = best.policy.window_start, best.policy.spare_replace_at
-            search = self._given(window)
-            plan = search.settled(plan)
-            rival = self._completed(search.policy(plan), window)
+            search = self._given(best)
+            plan = min(search.candidates()) if self.limits.round_to else search.settled(plan)
+            rival = self._completed(search.policy(plan), _window_of(best))
             gain = self._merit(best) - self._merit(rival)
             best = min(best, rival, key=self._merit)
             if not gain > 10 * NEGLIGIBLE * best.cost_rate:
@@ -149,71 +167,21 @@ class JointSearch:
 
     def _completed(self, duty: Schedule, near: Window | None = None) -> Evaluation[JointPolicy]:
         """A duty schedule with the best spare policy for it."""
-        mtbof = self.plant.duty.evaluate(duty).mtbof
-        rates = self.plant.spare.rates(floats([mtbof]), floats([duty.replace_at]))
-        start, end = self._window(*rates, near)
+        start, end = self._windows(self.plant.duty.evaluate(duty).mtbof, duty.replace_at).best(near)
         policy = JointPolicy.model_construct(**dict(duty), window_start=start, spare_replace_at=end)
         return self.plant.evaluate(policy)
 
-    def _window(self, demands: Array, chances: Array, near: Window | None) -> Window:
-        s_low, s_high = self.limits.range("window_start")
-        t_low, t_high = self.limits.range("spare_replace_at")
-        if s_low > t_high or t_high == 0:
-            raise InputError(
-                "spare_replace_at must be allowed to exceed 0 and window_start", "bounds"
-            )
-        component = self.plant.duty.component
-        latest, life = component.latest(), component.mean_life
-        t_low = max(t_low, s_low, min(1e-7 * life, t_high))
+    def _windows(self, mtbof: float, duty_limit: float) -> WindowSearch:
+        rates = self.plant.spare.rates(floats([mtbof]), floats([duty_limit]))
+        return WindowSearch(self.plant.spare, self.limits, *rates)
 
-        def cost(window: Window) -> float:
-            return float(self.plant.spare.cost_rate(*window, demands, chances)[0])
 
-        def tuned(window: Window, low: float, high: float) -> Window:
-            """The best S, and T between two ends; an infinite T stays so."""
-            never = window[1] == INF
+def _window_of(result: Evaluation[JointPolicy]) -> Window:
+    return result.policy.window_start, result.policy.spare_replace_at
 
-            def at(x: Array) -> Window:
-                end = INF if never else float(snap(np.exp(x[1]), low, high))
-                top = min(s_high, end, max(latest, s_low))
-                return float(snap(s_low + x[0] * (top - s_low), s_low, top)), end
 
-            room = min(s_high, window[1], max(latest, s_low)) - s_low
-            share = (window[0] - s_low) / room if room else 0.0
-            ends = (0.0, 0.0) if never else (math.log(low), math.log(high))
-            found = polish(
-                lambda xs: (floats([cost(at(x)) for x in xs]), np.ones(len(xs))),
-                [share, 0.0 if never else math.log(window[1])],
-                [0, ends[0]],
-                [1, ends[1]],
-                scale=[max(share, 0.02), 0.5],
-                tolerance=1e-10,
-            )
-            return at(found.point)
-
-        ages = np.concatenate([life * np.geomspace(1e-3, 4, 12), component.onsets([0.01, 0.3, 1])])
-        if isinstance(component.defect, Fixed) and isinstance(component.delay, Fixed):
-            ages = np.append(ages, life)
-        starts = np.unique(np.clip([0, *ages], s_low, s_high)).tolist()
-        options: list[Window] = [(INF, INF)] if s_high == t_high == INF else []
-        if t_high == INF and s_low < INF:
-            guess = near if near and near[0] < near[1] == INF else None
-            options.append(tuned(guess or min(((s, INF) for s in starts), key=cost), 1, 1))
-        if t_low < INF:
-            top = min(t_high, max(latest, t_low))
-            ends = np.unique(np.clip(ages, t_low, top)).tolist()
-            sooner = options[-1][0] if options else s_low
-            grid = [(s, t) for t in ends for s in {s_low, min(sooner, t), min(t, s_high)}]
-            guess = near if near and near[1] < INF else min(grid, key=cost)
-            # A far age limit that is no better than none has no valley to descend.
-            idle = (
-                options and guess[1] > life and cost(guess) >= cost(options[-1]) * (1 - NEGLIGIBLE)
-            )
-            options += [] if idle else [guess, tuned(guess, t_low, top)]
-        costs = [cost(option) for option in options]
-        # What counts as negligible is judged against a typical cost of the whole plant.
-        slack = NEGLIGIBLE * (min(costs) + 0.1 * self.plant.p.cost_preventive / life) / 2
-        return next(o for o, c in zip(options, costs, strict=True) if c <= min(costs) + slack)
+def _down(result: Evaluation[JointPolicy]) -> float:
+    return 1 - result.details["spare_availability"]
 
 
 def _complexity(result: Evaluation[JointPolicy]) -> tuple[bool, bool, float]:

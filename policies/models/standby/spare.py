@@ -56,10 +56,13 @@ class Spare:
             return demands, p.duty_pumps * (demands + 1 / duty_limit)
         return demands, np.full_like(mtbof, p.opportunity_rate)
 
-    def cost_rate(self, start: float, end: float, demands: Array, chances: Array) -> Array:
-        """The spare's own cost-rate."""
+    def figures(
+        self, start: float, end: float, demands: Array, chances: Array
+    ) -> tuple[Array, Array]:
+        """The spare's own cost-rate, and the share of time that it stands failed."""
         cycle = self.cycle(start, end, demands, chances)
-        return floats(sum(cycle.costs(self.p).values()) / cycle.length)
+        cost = sum(cycle.costs(self.p).values())
+        return floats(cost / cycle.length), cycle.time_failed / cycle.length
 
     def cycle(self, start: float, end: float, demands: Array, chances: Array) -> SpareCycle:
         """One policy (S, T), under each pair of a demand rate and an opportunity rate."""

@@ -93,7 +93,7 @@ class StandbyParameters(DelayTime):
 class JointPolicy(Schedule):
     """The duty pump's schedule, and the spare's window and age limit."""
 
-    targets = ("min_mtbof",)
+    targets = (*Schedule.targets, "min_spare_availability")
 
     interval: Annotated[Positive | None, replace(Schedule.about("interval"), symbol="D")] = None
     replace_at: Annotated[PositiveOrNever, replace(REPLACE_AT, symbol="M")]

@@ -10,6 +10,7 @@ from policies.models.teams.problem import Problem
 from policies.models.teams.tuning import tune
 
 _MOST_TRIALS = 1000
+_SHORT = 20
 
 
 def recounted(problem: Problem, plan: Stops, surcharge: float, worth: float = NEGLIGIBLE) -> Stops:
@@ -30,6 +31,23 @@ def recounted(problem: Problem, plan: Stops, surcharge: float, worth: float = NE
                 break
         else:
             stride //= 3
+    return plan
+
+
+def reassigned(problem: Problem, plan: Stops, surcharge: float) -> Stops:
+    """A short plan after giving single inspections to other teams, for as long as that helps."""
+    teams = range(len(problem.costing.p.teams))
+    while plan.inspections <= _SHORT:
+        stops = enumerate(plan.crew[: plan.inspections].tolist())
+        swaps = [plan.giving(stop, team) for stop, own in stops for team in teams if team != own]
+        close = [swap for swap in swaps if problem.merit(swap) < problem.merit(plan) * 1.002]
+        rivals = [
+            tune(problem, swap, surcharge).plan for swap in sorted(close, key=problem.merit)[:4]
+        ]
+        best = min(rivals, key=problem.merit, default=plan)
+        if problem.merit(best) >= problem.merit(plan) * (1 - NEGLIGIBLE):
+            break
+        plan = best
     return plan
 
 

@@ -173,8 +173,9 @@ def fates(component: Component, spans: Array, smooth: bool = False) -> Array:
         ending, slope = delay.pdf(since), _slope(defect, nodes.x, density)
         # The warning's density may be infinite at 0, so the last onsets are taken exactly.
         end = np.where(rest > 0, 0.0, defect.pdf(high))
+        sudden = delay.cdf(0.0)  # With no warning, failures move with the interval's ends alone.
         rows += [
-            nodes.total((density - nodes.each(end)) * ending) + end * delay.cdf(span),
+            nodes.total((density - nodes.each(end)) * ending) + end * (delay.cdf(span) - sudden),
             nodes.total(slope * (nodes.each(delay.cdf(span)) - fails)),
             nodes.total(
                 slope * (np.where(since > 1e-9 * nodes.x, ending, 0) - nodes.each(delay.pdf(span)))

@@ -19,7 +19,7 @@ from policies.core.results import Evaluation
 from policies.models.teams.ageing import simplest
 from policies.models.teams.cost import Stops
 from policies.models.teams.lattice import Pace
-from policies.models.teams.neighbours import recounted, stepped
+from policies.models.teams.neighbours import reassigned, recounted, stepped
 from policies.models.teams.problem import Problem
 from policies.models.teams.programme import Prices, Programme, amounts_missed
 from policies.models.teams.spec import Assignment
@@ -68,7 +68,10 @@ class Planner:
             self.trace.append(problem.costing.rates(best)[0])
             if stage and problem.merit(best) > before * (1 - 2e-5):
                 break
-        best = recounted(problem, best, self._surcharge)
+        # In a plan of hundreds, a few inspections more or fewer are slow to try and change little.
+        worth = NEGLIGIBLE * max(1, (best.inspections / 80) ** 2)
+        best = recounted(problem, best, self._surcharge, worth)
+        best = reassigned(problem, best, self._surcharge)
         if problem.limits.round_to:
             best = stepped(problem, best)
         best = problem.shortened(best)

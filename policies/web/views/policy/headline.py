@@ -3,6 +3,7 @@
 import math
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from policies.analysis.rows import MEASURES, saving
 from policies.analysis.wording import TODAY, advice, remarks
@@ -13,8 +14,8 @@ from policies.present.escape import literal
 from policies.web.views.policy.view import View, show_chart, show_metrics
 
 
-def show_headline(view: View) -> None:
-    """The recommendation, its figures, its savings and its timeline."""
+def show_headline(view: View) -> DeltaGenerator:
+    """The recommendation, its figures, savings and timeline. Gives a place under the savings."""
     scenario, best, model = view.scenario, view.best, view.model
     st.success(f"**{literal(advice(scenario, best))}**")
 
@@ -34,11 +35,13 @@ def show_headline(view: View) -> None:
         ]
     )
     st.markdown("  \n".join(_savings(view)))
+    later = st.container()
     for remark in remarks(scenario, best):
         st.info(literal(remark))
     if marks := view.guide.timeline(scenario.parameters, best.policy):
         life = view.guide.time_scale(scenario.parameters)
         show_chart(timeline_chart(marks, view.guide.time_axis, view.units, life), "timeline")
+    return later
 
 
 def round_decision(value: float) -> float:

@@ -13,6 +13,7 @@ from policies.web import frame
 from policies.web.draft import Draft, draft_of, drafts, follow_link
 from policies.web.views.policy import tabs
 from policies.web.views.policy.headline import show_headline
+from policies.web.views.policy.headroom import show_headroom
 from policies.web.views.policy.sensitivity import sensitivity_tab
 from policies.web.views.policy.view import Tab, View
 from policies.web.widgets import sidebar
@@ -47,7 +48,7 @@ def policy_page(
         if view is None:
             return
         draft.suggestion = _rounded(view.best.policy.to_dict())
-        show_headline(view)
+        later = show_headline(view)
         with st.container(horizontal=True):
             frame.link("compare", "Compare policies, budget and report", ":material/balance:")
             frame.link("fleet", "Plan a fleet of these", ":material/table_rows:")
@@ -67,6 +68,8 @@ def policy_page(
         if tab.open:
             with tab, errors_shown():
                 draw(view)
+    with later:
+        show_headroom(view)
 
 
 def _validated(draft: Draft, form: Form) -> Scenario | None:
@@ -84,7 +87,7 @@ def _validated(draft: Draft, form: Form) -> Scenario | None:
 def _solved(scenario: Scenario, form: Form) -> View | None:
     problem = replace(scenario, policy=None, name="")
     try:
-        best = cached("Optimising", lambda _: engine.optimize(problem), problem)
+        best = cached("Optimising", lambda _: engine.solve(problem), problem)
         simpler = cached("Comparing", lambda _: engine.comparators(problem), problem)
     except InputError as error:
         form.complain(error, "There is no recommendation for these inputs.")

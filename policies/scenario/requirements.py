@@ -7,7 +7,7 @@ from typing import Any
 from policies.core.results import Evaluation
 from policies.core.schema import Struct
 from policies.core.units import percent
-from policies.scenario import Scenario, limits_of, model_of, units_of
+from policies.scenario.file import Scenario, limits_of, model_of, units_of
 
 AGE_LIMIT = "replace_at"
 _SLACK = 1e-6
@@ -19,8 +19,8 @@ def longest_gap(scenario: Scenario) -> float:
     return min(limits.max_gap, limits.range(model_of(scenario).policy.gap_limit or "")[1])
 
 
-def breach(scenario: Scenario, case: Scenario, result: Evaluation[Any]) -> str:
-    """Which of a scenario's limits a result for one of its cases breaks, in words; or empty."""
+def breach(scenario: Scenario, result: Evaluation[Any]) -> str:
+    """Which of a scenario's limits a result of any model breaks, in words; empty if none."""
     units, limits, policy = units_of(scenario), limits_of(scenario), result.policy
     if result.mtbof * (1 + _SLACK) < limits.min_mtbof:
         return f"fails more often than once in {units.duration(limits.min_mtbof)}"
@@ -29,7 +29,7 @@ def breach(scenario: Scenario, case: Scenario, result: Evaluation[Any]) -> str:
     if result.details.get("spare_availability", 1) + _SLACK < limits.min_spare_availability:
         return f"has its spare ready less than {percent(limits.min_spare_availability)} of the time"
     decisions = model_of(scenario).policy.decisions(scenario.parameters)
-    for name, values in policy.extents(case.parameters).items():
+    for name, values in policy.extents(scenario.parameters).items():
         low, high = limits.range(name)
         low, high = low - _SLACK * abs(min(low, 1e300)), high + _SLACK * abs(high)
         if name in scenario.bounds and not all(low <= value <= high for value in values):
