@@ -3,7 +3,7 @@
 import streamlit as st
 
 from policies.models.guides import GUIDES
-from policies.web import frame
+from policies.web import address, frame
 from policies.web.draft import follow_link
 from policies.web.views.home import show_stages
 
@@ -11,7 +11,8 @@ frame.start(
     "When to inspect, when to replace",
     "Enter what failures and inspections cost you, and get the cheapest plan in your own terms.",
 )
-follow_link("home")
+with address.kept("home"):
+    follow_link("home")
 
 show_stages()
 st.markdown(

@@ -1,9 +1,10 @@
 """One asset under every policy, with uncertainty, a budget and a report."""
 
-from policies.web import frame
+from policies.web import address, frame
 from policies.web.views.compare import compare_page
 
 frame.start(
     "Compare", "Every policy that fits one asset, each at its best, beside what you do today."
 )
-compare_page()
+with address.kept("compare"):
+    compare_page()

@@ -1,9 +1,10 @@
 """Laws from records or from experience."""
 
-from policies.web import frame
+from policies.web import address, frame
 from policies.web.views.estimate import estimate_page
 
 frame.start(
     "Estimate", "Turn your records, or your experience, into a time to a defect and a warning time."
 )
-estimate_page()
+with address.kept("estimate"):
+    estimate_page()

@@ -1,7 +1,8 @@
 """A plan for every asset in a register."""
 
-from policies.web import frame
+from policies.web import address, frame
 from policies.web.views.fleet import fleet_page
 
 frame.start("Fleet", "A plan for every asset in your register, starting from one scenario.")
-fleet_page()
+with address.kept("fleet"):
+    fleet_page()

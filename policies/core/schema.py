@@ -14,7 +14,9 @@ from policies.core.errors import InputError, Problem, suggest
 LARGEST = 1e15
 SMALLEST = 1e-15
 
-Unit = Literal["time", "rate", "money", "money_rate", "probability", "count", "percent", ""]
+Unit = Literal[
+    "time", "rate", "root_rate", "money", "money_rate", "probability", "count", "percent", ""
+]
 
 
 @dataclass(frozen=True)

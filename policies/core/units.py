@@ -1,7 +1,9 @@
 """Numbers, times and money in a user's own units and words."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +20,10 @@ PER_YEAR = {
     "year": 1.0,
 }
 """The calendar units, and how many of each make a year."""
+UNTIMED = ("running hour", "cycle", "step")
+"""Units that last as long as the asset's use makes them."""
+TIME_POWERS = {"time": 1, "rate": -1, "money_rate": -1, "root_rate": -0.5}
+"""The power of time in each kind of quantity. Noise grows with the square root of time."""
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -51,12 +57,12 @@ class Units:
     def singular(self) -> str:
         """The time unit as in "per year"."""
         word = self.time.strip().lower().removesuffix("s")
-        return word if word in (*PER_YEAR, "step", "cycle") else self.time or "time unit"
+        return word if word in (*PER_YEAR, *UNTIMED) else self.time or "time unit"
 
     @property
     def plural(self) -> str:
         """The time unit as in "3 years". A word that we do not know stays as it was given."""
-        known = self.singular in (*PER_YEAR, "step", "cycle", "time unit")
+        known = self.singular in (*PER_YEAR, *UNTIMED, "time unit")
         return self.singular + "s" if known else self.singular
 
     @property
@@ -120,3 +126,30 @@ class Units:
         if math.isinf(value) and about.unit == "count":
             return "no limit"
         return f"{number(value, digits)} {self.of(about)}".strip().replace(" %", "%")
+
+
+def time_factor(old: Units, new: Units, per_year: Mapping[str, float] | None = None) -> float:
+    """How many of the new time unit make one of the old; 1 if either is not stated.
+
+    `per_year` gives how many of a unit, named in the singular, make a year. It is needed for a
+    unit with no fixed length, and overrules the calendar for hours that are running hours.
+    """
+    if not (old.time and new.time) or old.singular == new.singular:
+        return 1.0
+    lengths = []
+    for units in (old, new):
+        length = (per_year or {}).get(units.singular, units.per_year)
+        if length is None or not 1e-6 <= length <= 1e12:
+            raise InputError(f"say how many {units.plural} make a year", "units_per_year")
+        lengths.append(length)
+    return lengths[1] / lengths[0]
+
+
+def rescaled(value: Any, unit: str, factor: float) -> Any:
+    """A quantity once every time is multiplied by `factor`. What is no number stays as it is."""
+    if unit not in TIME_POWERS or not isinstance(value, int | float) or not math.isfinite(value):
+        return value
+    exact = value * factor ** TIME_POWERS[unit]
+    # There and back again, 7 months must be 7 and not 6.999999999999999.
+    short = float(f"{exact:.11g}")
+    return short if math.isclose(short, exact, rel_tol=1e-14) else exact

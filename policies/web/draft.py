@@ -6,13 +6,12 @@ from typing import Any
 import streamlit as st
 
 from policies.core.errors import InputError
-from policies.present.escape import literal
+from policies.models.guides import GUIDES
 from policies.scenario import Scenario, load, preset
 from policies.scenario.links import from_token
+from policies.web import address
 from policies.web.frame import page_file
 
-LINK = "s"
-"""The query parameter that holds a scenario."""
 FIT = "estimate.fit"
 """Where the session keeps the fit whose laws were last carried to a policy page."""
 
@@ -29,8 +28,12 @@ class Draft:
     """Part of every widget's key, so that a newly loaded scenario gets new widgets."""
     hint: str = ""
     """What to tell the visitor about where these inputs came from."""
-    suggestion: dict[str, Any] = field(default_factory=dict)
-    """The latest optimum, from which today's policy starts when there is none."""
+    conversions: int = 0
+    """How often the time unit has changed. Each change gets new fields for the figures."""
+    best: dict[str, Any] = field(default_factory=dict)
+    """The latest optimum, which can be copied into today's policy."""
+    copies: int = 0
+    """How often it has been. Each copy gets new fields for today's policy."""
 
     def is_of(self, scenario: Scenario) -> bool:
         """Whether the inputs are still just those of a scenario."""
@@ -40,7 +43,11 @@ class Draft:
             return False
 
     def key(self, name: str) -> str:
-        """A widget key that belongs to this edition."""
+        """A widget key that belongs to this edition, in this time unit."""
+        return self.lasting_key(name) + "'" * self.conversions
+
+    def lasting_key(self, name: str) -> str:
+        """A widget key that belongs to this edition, in any time unit."""
         return f"{self.model}.{self.edition}.{name}"
 
 
@@ -71,22 +78,27 @@ def open_page(scenario: Scenario, origin: str) -> None:
     st.switch_page(page_file(scenario.model))
 
 
-def follow_link(page: str) -> None:
-    """Load the scenario in the address, if there is one, and go to its page.
+def preset_name(scenario: Scenario) -> str | None:
+    """The name of the preset that a scenario is, if it is one."""
+    own = scenario.name in GUIDES[scenario.model].presets
+    return scenario.name if own and preset(scenario.model, scenario.name) == scenario else None
 
-    A damaged link stops the page: showing some other scenario's numbers would mislead.
-    """
-    token = st.query_params.get(LINK)
-    if token is None:
-        return
+
+def linked_scenario() -> Scenario | None:
+    """The scenario that the address has just brought. A damaged link stops the page."""
+    token = address.current().link
     try:
-        scenario = from_token(token)
+        return None if token is None else from_token(token)
     except InputError as error:
-        st.error(f"The scenario was not loaded, because {literal(str(error))}. Ask for a new link.")
-        st.button("Continue without it", on_click=st.query_params.clear)
-        st.stop()
-    # Once the inputs can change, the address no longer describes them.
-    st.query_params.clear()
-    if scenario.model != page:
-        open_page(scenario, "From a link")
-    adopt(scenario.to_dict(), "From a link")
+        address.refuse(error)
+
+
+def follow_link(page: str) -> None:
+    """Within `address.kept`: load the scenario in the address, if any, and go to its page."""
+    if scenario := linked_scenario():
+        origin = preset_name(scenario) or "From a link"
+        if scenario.model != page:
+            st.query_params.clear()
+            open_page(scenario, origin)
+        adopt(scenario.to_dict(), origin)
+        address.current().scenario = address.current().link

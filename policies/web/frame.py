@@ -8,6 +8,7 @@ import streamlit as st
 from streamlit.errors import StreamlitAPIException
 
 from policies.models.guides import GUIDES
+from policies.web import address
 
 TOOLS = {
     "estimate": "Estimate",
@@ -39,6 +40,7 @@ def link(name: str, label: str, icon: str | None = None, **query: str) -> None:
 def start(title: str, summary: str) -> None:
     """Set up the page, and draw the navigation and the heading."""
     st.set_page_config(f"{title} · Wellkept", "🔧", layout="wide")
+    address.leave()
     st.html(_STYLE)
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         link("home", "**Wellkept**", ":material/home:")

@@ -24,8 +24,6 @@ DATES = {
 _OWN = ("asset", "time_unit", *DATES)
 """The columns that are no parameter."""
 _TOTALS = ("total", "totals", "subtotal", "grand_total")
-_POWERS = {"time": 1, "rate": -1, "money_rate": -1}
-"""The power of time in each kind of quantity."""
 _FAMILY = ".distribution"
 _ROWS_AROUND = 1_000
 """Room for titles and empty rows, in a first check on the size of a file."""
@@ -107,7 +105,9 @@ def read_register(
     }
 
     units = texts.get("time_unit", [""] * len(table.cells))
-    powers = {path: _POWERS.get(_about(path, known).unit, 0) for path in paths if path not in words}
+    powers = {
+        path: TIME_POWERS.get(_about(path, known).unit, 0) for path in paths if path not in words
+    }
 
     def faults(index: int, row: int, given: Mapping[str, Any]) -> Iterator[str]:
         if row in overflowing:

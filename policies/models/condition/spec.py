@@ -56,6 +56,7 @@ class Indicator(Struct):
             "Volatility",
             "The size of the noise over one unit of time. 0 for wear that never goes back.",
             "σ",
+            "root_rate",
         ),
     ]
     variance_rate: Annotated[

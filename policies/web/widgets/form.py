@@ -11,9 +11,10 @@ from streamlit.delta_generator import DeltaGenerator
 from policies.core.errors import InputError, Problem
 from policies.core.laws import LAWS, Law, with_mean
 from policies.core.schema import About, Struct, parse, structs_in
-from policies.core.units import Units
+from policies.core.units import Units, rescaled
 from policies.present.escape import literal
-from policies.web.widgets.numbers import number_field, number_table
+from policies.web import address
+from policies.web.widgets.numbers import entry, held, number_field, number_table, put, put_rows
 from policies.web.work import NOT_READ, sentence
 
 
@@ -23,15 +24,27 @@ class Form:
 
     key: Callable[[str], str]
     units: Units
+    linked: bool = True
+    """Whether the fields go into the page's address. Those about an upload do not."""
     slots: dict[str, tuple[DeltaGenerator, str]] = field(default_factory=dict)
     """For each path: where its errors go, and its label."""
 
     def start(self, name: str, value: Any) -> str:
         """The key of a widget, which holds `value` until the visitor changes it."""
-        key = self.key(name)
-        if key not in st.session_state:
-            st.session_state[key] = value
-        return key
+        if self.linked:
+            return address.start(name, self.key(name), value)
+        st.session_state.setdefault(self.key(name), value)
+        return self.key(name)
+
+    def rescale(self, fields: Mapping[str, About], factor: float) -> None:
+        """Convert number fields to another time unit, before they are drawn."""
+        for name, about in fields.items():
+            if (value := held(self.key(name))) is not None:
+                put(self.key(name), rescaled(value, about.unit, factor))
+
+    @property
+    def _address(self) -> address.Address:
+        return address.current() if self.linked else address.Address()
 
     def mark(self, path: str, label: str) -> None:
         """Show errors about `path`, and anything below it, here."""
@@ -63,7 +76,12 @@ class Form:
 
         It is None if the field is empty, and NaN, with a message, if the text is no number.
         """
-        return number_field(self.key(name), label, value, help=help or None, **options)
+        key, brought = self.key(name), self._address.restored.pop(name, ...)
+        if restored := isinstance(brought, int | float | str | None):
+            put(key, brought)
+        entered = number_field(key, label, value, help=help or None, **options)
+        self._address.note(name, entry(entered), restored)
+        return entered
 
     def whole(self, name: str, label: str, help: str, value: int, low: int, high: int) -> int:
         """A whole number in a range. Anything else raises `InputError`."""
@@ -116,7 +134,9 @@ class Form:
         entered: dict[str, Any] = {"distribution": name}
         for key in (key for key in LAWS[name].model_fields if key != "distribution"):
             where = f"{path}.{key}"
-            entered[key] = self.number(where, LAWS[name].about(key), value[key], f"{where}.{name}")
+            entered[key] = self.number(
+                where, LAWS[name].about(key), value.get(key), f"{where}.{name}"
+            )
             self.slots[where] = (self.slots[where][0], f"{about.label}, {key.replace('_', ' ')}")
         if (mean := _mean(entered)) is not None:
             rate = f" (a rate of {1 / mean:.4g})" if name == "exponential" else ""
@@ -133,7 +153,12 @@ class Form:
     ) -> list[dict[str, Any]]:
         """An editable table; the columns in `texts` hold words. Empty rows are ignored."""
         headings = {key: (self.units.label(about), about.help) for key, about in columns.items()}
-        return number_table(self.key(name), headings, rows, set(texts))
+        brought = self._address.restored.pop(name, None)
+        if restored := isinstance(brought, list) and all(isinstance(row, dict) for row in brought):
+            put_rows(self.key(name), brought)
+        rows = number_table(self.key(name), headings, rows, set(texts))
+        self._address.note(name, [{k: entry(v) for k, v in row.items()} for row in rows], restored)
+        return rows
 
     def field(self, kind: type[Struct], name: str, path: str, value: Any) -> Any:
         """The widgets for one field of a struct, whatever its type."""

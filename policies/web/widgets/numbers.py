@@ -42,8 +42,9 @@ def _marks() -> Marks:
 
 def _text(value: Entry) -> str:
     """The endless decimals of a computed number are cut short."""
-    if value is None or isinstance(value, str | Unread):
-        return getattr(value, "text", value or "")  # type: ignore[arg-type]
+    value = entry(value)
+    if value is None or isinstance(value, str):
+        return value or ""
     return _marks().write(value, 12 if float(f"{value:.12g}") == value else 7)
 
 
@@ -66,10 +67,17 @@ def _say(where: str, value: float | None, message: str) -> None:
         st.caption(literal(sentence(f"{where}: {message}")))
 
 
+def entry(value: float | str | None) -> Entry:
+    """What to `put` in a field to get this value from it."""
+    return value.text if isinstance(value, Unread) else value
+
+
 def held(key: str) -> float | None:
-    """The number in a field that has been drawn, or `put`, in this session."""
-    text, (shown, value, _) = st.session_state.get(key), st.session_state[f"{key}.read"]
-    return value if text in (None, shown) else _read(text)[0]
+    """The number in a field that is yet to be drawn in this run; None if it never has been."""
+    shown, value, _ = st.session_state.get(f"{key}.read", ("", None, ""))
+    text = st.session_state.get(key, shown)
+    found: float | None = value if text == shown else _read(text)[0]
+    return found
 
 
 def put(key: str, value: Entry) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -11,14 +12,17 @@ from streamlit.delta_generator import DeltaGenerator
 from policies.analysis.wording import TODAY, words
 from policies.core.errors import InputError
 from policies.core.schema import About, parse
-from policies.core.units import PER_YEAR, Units
+from policies.core.units import Units
 from policies.models import MODELS
 from policies.models.guides import GUIDES
 from policies.present.escape import literal
 from policies.scenario import Scenario, Targets, from_bytes, preset
+from policies.scenario.conversion import in_time_unit
 from policies.scenario.links import to_token
-from policies.web.draft import LINK, Draft, adopt, open_page
+from policies.web.address import SCENARIO
+from policies.web.draft import Draft, adopt, open_page
 from policies.web.widgets.form import Form, is_table
+from policies.web.widgets.time_unit import choose_time_unit
 from policies.web.work import errors_shown
 
 PolicyEditor = Callable[[Form, Mapping[str, Any], Mapping[str, Any]], dict[str, Any]]
@@ -27,13 +31,12 @@ PolicyEditor = Callable[[Form, Mapping[str, Any], Mapping[str, Any]], dict[str, 
 
 def edit(draft: Draft, tables: DeltaGenerator, policy_editor: PolicyEditor | None) -> Form:
     """Draw every input and update the draft. Tables, too wide for the sidebar, go in `tables`."""
-    model, data = MODELS[draft.model], draft.data
-    form = Form(draft.key, Units())
+    model = MODELS[draft.model]
     with st.sidebar:
         _preset(draft)
-        with st.expander("Name and units"):
-            _labels(form, data)
-        form.units = Units(data["time_unit"], data["currency"])
+        _labels(draft)
+        data = draft.data
+        form = Form(draft.key, Units(data.get("time_unit", ""), data["currency"]))
 
         groups: dict[str, DeltaGenerator] = {}
         values = data["parameters"]
@@ -49,18 +52,10 @@ def edit(draft: Draft, tables: DeltaGenerator, policy_editor: PolicyEditor | Non
                 values[name] = form.field(model.parameters, name, path, values.get(name))
 
         with st.expander(TODAY, expanded=True):
-            help = "Enter what is done now, or any plan of your own, to see what it costs."
-            if form.switch("has_policy", "Compare with this policy", "policy" in data, help):
-                policy = data.get("policy", draft.suggestion)
-                data["policy"] = (
-                    policy_editor(form, policy, values)
-                    if policy_editor
-                    else form.fields(model.policy, "policy", policy)
-                )
-                form.mark("policy", TODAY)
-            else:
-                data.pop("policy", None)
-        with st.expander("Limits and targets", expanded=bool(data.get("bounds"))):
+            _today(form, draft, policy_editor)
+        limited = bool(data.get("bounds")) or any(data.get("targets", {}).values())
+        limited = st.session_state.setdefault(draft.key("limited"), limited)
+        with st.expander("Limits and targets", expanded=limited):
             targets = data.setdefault("targets", {})
             for name in model.policy.targets:
                 targets[name] = form.field(Targets, name, f"targets.{name}", targets.get(name))
@@ -69,7 +64,7 @@ def edit(draft: Draft, tables: DeltaGenerator, policy_editor: PolicyEditor | Non
 
 
 def _preset(draft: Draft) -> None:
-    key = draft.key("preset")
+    key = draft.lasting_key("preset")
     st.selectbox(
         "Start from",
         options := list(dict.fromkeys([*GUIDES[draft.model].presets, draft.origin])),
@@ -82,30 +77,50 @@ def _preset(draft: Draft) -> None:
     )
 
 
-def _labels(form: Form, data: dict[str, Any]) -> None:
-    data["name"] = st.text_input(
+def _labels(draft: Draft) -> None:
+    form = Form(draft.lasting_key, Units())
+    draft.data["name"] = st.text_input(
         "Name",
-        key=form.start("name", data.get("name", "")),
+        key=form.start("name", draft.data.get("name", "")),
         max_chars=200,
         help="Shown in reports, and saved with the scenario.",
         persist_state="session",
     )
-    unit = data.get("time_unit", "")
-    data["time_unit"] = st.selectbox(
-        "Time unit",
-        list(dict.fromkeys([*PER_YEAR, "step", "", unit])),
-        format_func=lambda name: name or "not stated",
-        key=form.start("time_unit", unit),
-        help="The unit that you enter times and rates in. Changing it converts nothing.",
-        persist_state="session",
-    )
-    data["currency"] = st.text_input(
+    left, right = st.columns(2, gap="xsmall")
+    draft.data["currency"] = right.text_input(
         "Currency",
-        key=form.start("currency", data.get("currency", "")),
+        key=form.start("currency", draft.data.get("currency", "")),
         max_chars=40,
         help="Such as USD. The papers count money in planned replacements, and name none.",
         persist_state="session",
     )
+    if change := choose_time_unit(form, draft.data.get("time_unit", ""), left):
+        draft.data = in_time_unit(draft.data, change.unit, change.per_year)
+        draft.conversions += 1
+
+
+def _today(form: Form, draft: Draft, policy_editor: PolicyEditor | None) -> None:
+    """Today's policy starts empty, unless it came with the other inputs."""
+    data = draft.data
+    help = "Enter what is done now, or any plan of your own, to see what it costs."
+    if not form.switch("has_policy", "Compare with this policy", "policy" in data, help):
+        data.pop("policy", None)
+        return
+    own = replace(form, key=lambda name: form.key(f"{name}.{draft.copies}"))
+    policy = data.get("policy", {})
+    data["policy"] = (
+        policy_editor(own, policy, data["parameters"])
+        if policy_editor
+        else own.fields(MODELS[draft.model].policy, "policy", policy)
+    )
+    form.mark("policy", TODAY)
+
+    def copy() -> None:
+        draft.data["policy"] = draft.best
+        draft.copies += 1
+
+    help = "To see what a change to the recommendation would cost."
+    st.button("Fill in the recommendation", help=help, on_click=copy, type="tertiary")
 
 
 def _bounds(form: Form, draft: Draft) -> None:
@@ -146,10 +161,12 @@ def save_and_open(draft: Draft, scenario: Scenario | None) -> None:
     with st.sidebar.expander("Save, share or open", expanded=True):
         if scenario is not None:
             download_scenario(scenario)
-            address = urlsplit(st.context.url or "")._replace(query=f"{LINK}={to_token(scenario)}")
+            address = urlsplit(st.context.url or "")._replace(
+                query=f"{SCENARIO}={to_token(scenario)}"
+            )
             st.caption("This link holds all the inputs:")
             st.code(address.geturl(), language=None)
-        if opened := upload_scenario(draft.key("upload")):
+        if opened := upload_scenario(draft.lasting_key("upload")):
             if opened.model != draft.model:
                 open_page(opened, "From a file")
             adopt(opened.to_dict(), "From a file")

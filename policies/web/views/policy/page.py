@@ -5,11 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from policies.core.errors import InputError
 from policies.models.guides import GUIDES
-from policies.scenario import Scenario, engine, load
-from policies.web import frame
+from policies.scenario import Scenario, engine, load, preset
+from policies.scenario.links import to_token
+from policies.web import address, frame
 from policies.web.draft import Draft, draft_of, drafts, follow_link
 from policies.web.views.policy import tabs
 from policies.web.views.policy.headline import show_headline
@@ -32,27 +34,6 @@ def policy_page(
     guide = GUIDES[name]
     frame.start(guide.title, guide.situation)
     st.container(key="phone").caption("To change the inputs, tap **»** at the top left.")
-    follow_link(name)
-    draft = draft_of(name)
-    drafts()[name] = drafts().pop(name)
-    top, tables = st.container(), st.container()
-    form = sidebar.edit(draft, tables, policy_editor)
-    with top:
-        if draft.hint:
-            st.info(draft.hint)
-        scenario = _validated(draft, form)
-    complete = scenario is not None and (scenario.policy is None) == ("policy" not in draft.data)
-    sidebar.save_and_open(draft, scenario if complete else None)
-    with top:
-        view = _solved(scenario, form) if scenario else None
-        if view is None:
-            return
-        draft.suggestion = _rounded(view.best.policy.to_dict())
-        later = show_headline(view)
-        with st.container(horizontal=True):
-            frame.link("compare", "Compare policies, budget and report", ":material/balance:")
-            frame.link("fleet", "Plan a fleet of these", ":material/table_rows:")
-
     contents: dict[str, Tab] = {
         **(first_tabs or {}),
         "Cost curves": tabs.curves_tab,
@@ -63,13 +44,55 @@ def policy_page(
         "Simulation": tabs.simulation_tab,
         "Model": tabs.model_tab,
     }
-    shown = st.tabs(list(contents), key=f"{name}.tab", on_change="rerun")
-    for tab, draw in zip(shown, contents.values(), strict=True):
-        if tab.open:
-            with tab, errors_shown():
-                draw(view)
-    with later:
-        show_headroom(view)
+    with address.kept(name):
+        follow_link(name)
+        if screen := _first_screen(name, policy_editor):
+            view, later = screen
+            key = address.start("tab", f"{name}.tab", next(iter(contents)))
+            address.current().write()
+            shown = st.tabs(list(contents), key=key, on_change="rerun")
+            for tab, draw in zip(shown, contents.values(), strict=True):
+                if tab.open:
+                    with tab, errors_shown():
+                        draw(view)
+            with later:
+                show_headroom(view)
+
+
+def _first_screen(
+    name: str, policy_editor: sidebar.PolicyEditor | None
+) -> tuple[View, DeltaGenerator] | None:
+    """The inputs and the answer, with a place kept for what is computed afterwards."""
+    draft = draft_of(name)
+    drafts()[name] = drafts().pop(name)
+    top, tables = st.container(), st.container()
+    form = sidebar.edit(draft, tables, policy_editor)
+    with top:
+        if draft.hint:
+            st.info(draft.hint)
+        scenario = _validated(draft, form)
+    complete = scenario is not None and (scenario.policy is None) == ("policy" not in draft.data)
+    _keep(scenario if complete else None)
+    sidebar.save_and_open(draft, scenario if complete else None)
+    with top:
+        view = _solved(scenario, form) if scenario else None
+        if view is None:
+            return None
+        draft.best = _rounded(view.best.policy.to_dict())
+        later = show_headline(view)
+        with st.container(horizontal=True):
+            frame.link("compare", "Compare policies, budget and report", ":material/balance:")
+            frame.link("fleet", "Plan a fleet of these", ":material/table_rows:")
+    return view, later
+
+
+def _keep(scenario: Scenario | None) -> None:
+    """Inputs with a fault go into the address as fields, beside the last sound scenario."""
+    kept = address.current()
+    if scenario is not None:
+        kept.scenario = None if scenario == preset(scenario.model) else to_token(scenario)
+        kept.cover()
+    kept.write()
 
 
 def _validated(draft: Draft, form: Form) -> Scenario | None:
@@ -78,7 +101,10 @@ def _validated(draft: Draft, form: Form) -> Scenario | None:
         return load(draft.data)
     except InputError as error:
         if all(problem.field.startswith("policy") for problem in error.problems):
-            form.complain(error, "Today's policy is left out until this is mended.")
+            if all(problem.message == "needs a value" for problem in error.problems):
+                st.info("Fill in “Today's policy” among the inputs to see what you would save.")
+            else:
+                form.complain(error, "Today's policy is left out until this is mended.")
             return load({**draft.data, "policy": None})
         form.complain(error, "Mend this to see a recommendation. Your other inputs are kept.")
     return None

@@ -1,0 +1,60 @@
+"""The same problem in another time unit, by the dimension that each field's `About` gives."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from policies.core.errors import InputError
+from policies.core.laws import LAWS, Law
+from policies.core.schema import Struct, parse, structs_in
+from policies.core.units import TIME_POWERS, Units, rescaled, time_factor
+from policies.models import MODELS
+from policies.scenario.file import Targets
+from policies.scenario.presets import preset
+
+
+def in_time_unit(
+    data: Mapping[str, Any], unit: str, per_year: Mapping[str, float] | None = None
+) -> dict[str, Any]:
+    """A scenario's mapping with its parameters, policy, bounds and targets in another time unit.
+
+    The mapping need not be valid: whatever is no number stays as it is. `per_year` is as for
+    `time_factor`.
+    """
+    factor = time_factor(Units(data.get("time_unit", "")), Units(unit), per_year)
+    model, converted = MODELS[data["model"]], {**data, "time_unit": unit}
+    kinds = {"parameters": model.parameters, "policy": model.policy, "targets": Targets}
+    for key, kind in kinds.items():
+        if data.get(key) is not None:
+            converted[key] = _struct(kind, data[key], factor)
+    if bounds := data.get("bounds"):
+        try:
+            parameters = parse(model.parameters, data["parameters"])
+        except InputError:
+            parameters = preset(model.name).parameters
+        units = {name: about.unit for name, about in model.policy.decisions(parameters).items()}
+        converted["bounds"] = {
+            name: [rescaled(end, units.get(name, ""), factor) for end in ends]
+            for name, ends in bounds.items()
+        }
+    return converted
+
+
+def _struct(kind: type[Struct], values: Mapping[str, Any], factor: float) -> dict[str, Any]:
+    if issubclass(kind, Law):
+        kind = LAWS[values["distribution"]]
+    converted = dict(values)
+    for name, info in kind.model_fields.items():
+        value, unit = values.get(name), kind.about(name).unit
+        if name not in values and unit in TIME_POWERS and isinstance(info.default, float):
+            # A default such as "a reading every 1" is in the old unit too.
+            value = info.default if 0 < info.default < math.inf else None
+        if value is None:
+            continue
+        inner, many = next(structs_in(info.annotation), None), isinstance(value, list | tuple)
+        items = [
+            _struct(inner, item, factor) if inner else rescaled(item, unit, factor)
+            for item in (value if many else [value])
+        ]
+        converted[name] = items if many else items[0]
+    return converted
