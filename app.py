@@ -14,6 +14,10 @@ frame.start(
 with address.kept("home"):
     follow_link("home")
 
+with st.container(horizontal=True, vertical_alignment="center"):
+    if st.button("Plan an asset", type="primary", icon=":material/arrow_forward:"):
+        st.switch_page(frame.page_file("plan"))
+    st.markdown("Start from your work orders, or from what you know. There is no model to choose.")
 show_stages()
 st.markdown(
     "Most equipment gives a warning. It is **good** for a while (the *time to a defect*), then "
@@ -22,7 +26,7 @@ st.markdown(
     "Wellkept finds the balance."
 )
 
-st.subheader("Which is your situation?", anchor=False)
+st.subheader("Or study one policy", anchor=False)
 guides = list(GUIDES.items())
 for first in range(0, len(guides), 3):
     for column, (name, guide) in zip(
@@ -32,7 +36,7 @@ for first in range(0, len(guides), 3):
             st.markdown(guide.situation)
             frame.link(name, f"**{guide.title}**", ":material/arrow_forward:")
 
-st.subheader("Or start from what you have", anchor=False)
+st.subheader("More tools", anchor=False)
 uses = {
     "estimate": "A log of inspections and breakdowns, or only experience.",
     "compare": "One asset, and a choice to justify with a budget and a report.",

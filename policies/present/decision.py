@@ -17,7 +17,6 @@ class Decision:
     study: Study
     assets: int = 1
     given: tuple[str, ...] = ()
-    """Assumptions that the scenario does not hold, such as where its laws came from."""
 
     @property
     def whole(self) -> str:
@@ -59,7 +58,7 @@ class Decision:
         if today is None:
             return f"{text}. What is done today was not given, so no saving is shown."
         if best is today:
-            return f"{text}. That is what is done today: nothing cheaper was found."
+            return f"{text}. That is what is done today, and no change is worth making."
         gain = self.cost(today, self.assets) - self.cost(best, self.assets)
         change = f"{money(abs(gain))} ({percent(abs(best.saving or 0))})"
         text += f", which saves {change} on today." if gain >= 0 else f": {change} more than today."
@@ -81,6 +80,22 @@ class Decision:
             return f"{number(count, 2)} failure{'s' * (number(count, 2) != '1')} per {period}"
         plural = "years" if period == "year" else self.study.units.plural
         return f"one failure in {number(float(f'{1 / count:.2g}'), 2)} {plural}"
+
+    def sureness(self) -> str:
+        """The uncertainty in brief, for all the assets, and the input that matters most."""
+        study, risk = self.study, self.study.uncertainty
+        if risk is None:
+            return "Every figure takes the inputs as exact."
+        own, found = risk.recommended, study.comparison
+        low, high = (
+            float(f"{self.assets * study.per_period(c):.2g}") for c in own.cost_rate_interval
+        )
+        text = f"The cost very likely (95%) lies between {number(low)} and "
+        text += f"{study.units.money(high)} per {study.period}."
+        if own.chance_beats_today is not None and found.recommended is not found.today:
+            wins = round(own.chance_beats_today * risk.draws)
+            text += f" It beats today's in {wins:,} of {risk.draws:,} plausible cases."
+        return f"{text} {getattr(study, 'main_doubt', str)()}".strip()
 
     def assumptions(self) -> list[str]:
         """Every input, and what the recommended policy's model takes for granted."""

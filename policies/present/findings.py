@@ -22,6 +22,8 @@ class Findings:
     fit: "Fit | None" = None
     cautions: tuple[str, ...] = ()
     """The sentences that belong right under the advice."""
+    given: tuple[str, ...] = ()
+    """Assumptions that the scenario does not hold, such as where its laws came from."""
 
     @classmethod
     def of(cls, study: Study, fitted: "Fit | None", scenario: Scenario) -> "Findings":

@@ -11,6 +11,7 @@ from plotly.offline import get_plotlyjs
 from policies.core.units import number
 from policies.fitting.notes import without_options
 from policies.present.charts import bar_chart, line_chart, timeline_chart
+from policies.present.decision import Decision
 from policies.present.findings import Findings
 from policies.present.study import Study
 from policies.scenario import guide_of
@@ -37,10 +38,20 @@ def _charts(study: Study) -> dict[str, go.Figure]:
     return charts
 
 
-def html_report(parts: Mapping[str, Findings], left_out: Mapping[str, str] | None = None) -> bytes:
+def _decision(part: Findings, assets: int | None) -> Decision:
+    budgeted = part.study.budget.assets if part.study.budget else 1
+    return Decision(part.study, assets or budgeted, part.given)
+
+
+def html_report(
+    parts: Mapping[str, Findings],
+    left_out: Mapping[str, str] | None = None,
+    assets: int | None = None,
+) -> bytes:
     """The recommendation, charts, tables, inputs and assumptions, for one asset or each group.
 
-    One asset's findings go under an empty name. `left_out` says why other groups have none.
+    One asset's findings go under an empty name. `left_out` says why other groups have none. The
+    first page's totals are for `assets`, or else for as many as the budget is for.
     """
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["shown"] = lambda value: (
@@ -62,6 +73,7 @@ def html_report(parts: Mapping[str, Findings], left_out: Mapping[str, str] | Non
         title=next(iter(parts.values())).study.comparison.scenario.name or "Maintenance plan",
         parts=parts,
         left_out=left_out or {},
+        decisions={group: _decision(part, assets) for group, part in parts.items()},
         all_charts=charts,
         plotly=get_plotlyjs(),
         date=datetime.date.today(),

@@ -16,7 +16,7 @@ TOOLS = {
     "fleet": "Fleet",
     "published": "Published results",
 }
-"""Page name and label of everything that is not a policy."""
+"""Page name and label of everything that is neither Plan nor a policy."""
 _STYLE = """<style>
 .stMainBlockContainer { padding-top: 3.75rem; max-width: 80rem }
 .stTable table { min-width: 56rem }
@@ -44,6 +44,7 @@ def start(title: str, summary: str) -> None:
     st.html(_STYLE)
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         link("home", "**Wellkept**", ":material/home:")
+        link("plan", "Plan")
         # A key of its own on each page closes the menu when a link in it is followed.
         with st.popover("Policies", type="tertiary", key=f"menu.{title}"):
             for name, guide in GUIDES.items():

@@ -10,6 +10,7 @@ import pandas as pd
 from policies.core.errors import InputError, suggest
 from policies.core.laws import LAWS, Law
 from policies.core.schema import About
+from policies.core.units import TIME_POWERS
 from policies.fitting.carry import conversion
 from policies.scenario import Scenario, load, parameter_paths
 from policies.tables.table import OVERFLOW, File, Table, key, read_table, without_unit

@@ -2,16 +2,23 @@
 
 import datetime
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from policies.analysis.budget import MAX_ASSETS
 from policies.core.errors import InputError
 from policies.core.schema import About, NonNegative, Number, Positive, Struct, Whole, within
-from policies.core.units import Units
+from policies.core.units import PER_YEAR, Units
 from policies.models.fields import CostFailure, CostInspection, CostPreventive
 from policies.scenario import Scenario, load
+
+_STEPS_A_YEAR = {**PER_YEAR, "half-year": 2.0}
+_CALENDARS = {
+    "any": "Any day will do",
+    **{step: f"Whole {step}s" for step in ("day", "week", "month", "quarter", "half-year", "year")},
+    "other": "Another step",
+}
 
 
 def _time(label: str, help: str) -> About:
@@ -51,6 +58,14 @@ class Brief(Struct):
         Positive | None,
         _time("Longest gap allowed", "The longest time with no inspection and no replacement."),
     ] = None
+    calendar: Annotated[
+        Literal["any", "day", "week", "month", "quarter", "half-year", "year", "other"],
+        About(
+            "Calendar that the plan must fit",
+            "You get the best plan on that calendar, and what keeping to it costs.",
+            choices=_CALENDARS,
+        ),
+    ] = "any"
     round_to: Annotated[
         Positive | None,
         _time("Plan in steps of", "Every time in the plan is a whole multiple of this."),
@@ -80,6 +95,8 @@ class Brief(Struct):
             raise InputError("needs a value where crews pass nearby", "cost_opportunity")
         if self.cost_opportunity is not None and not self.visit_every:
             raise InputError("needs a value where such a crew has a cost", "visit_every")
+        if self.calendar == "other" and not self.round_to:
+            raise InputError("needs a value", "round_to")
         if self.run_to_failure and (self.inspect_every or self.replace_at):
             raise InputError("it cannot also be inspected or replaced by age", "run_to_failure")
         return self
@@ -93,6 +110,12 @@ class Brief(Struct):
     def per_year(self) -> float:
         """How many time units make a year."""
         return self.units.year(self.units_per_year) or 1.0
+
+    @property
+    def step(self) -> float | None:
+        """The calendar's step in time units, if there is one."""
+        steps = _STEPS_A_YEAR.get(self.calendar)
+        return self.per_year / steps if steps else self.round_to
 
     def scenario(self, laws: Mapping[str, Any]) -> Scenario:
         """The asset with its `defect` and `delay`, under the model that holds all the others."""
@@ -116,7 +139,7 @@ class Brief(Struct):
                 "currency": self.currency,
                 "parameters": parameters,
                 "policy": self._today(),
-                "targets": {"max_gap": self.max_gap, "round_to": self.round_to},
+                "targets": {"max_gap": self.max_gap, "round_to": self.step},
             }
         )
 

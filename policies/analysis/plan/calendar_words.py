@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from policies.analysis.comparison.ranking import Comparison, Option
 from policies.core.laws import Fixed
 from policies.core.units import PER_YEAR, Units
-from policies.scenario import Scenario, guide_of
+from policies.scenario import guide_of
 
 _LEAST = {"month": 18, "week": 10, "day": 10}
 """A time is rounded in the largest unit of which it has this many, so by 5% at the very most."""
@@ -19,14 +19,17 @@ class CalendarUnits(Units):
 
     exact: bool = False
     """The plan is on the user's own calendar already, so nothing is rounded."""
+    in_a_year: float | None = None
+    """For running hours and cycles, whose plan may still be in whole months."""
 
     def spoken(self, value: float) -> str:
         plain = Units(self.time, round_down=self.round_down)
         if not 0 < value < math.inf:
             return plain.spoken(value)
         dated = self.singular in _CALENDAR
-        years = value / (self.per_year or 1)
-        for unit in (self.singular, "year", *_LEAST)[: None if dated else 1]:
+        years = value / (self.in_a_year or self.per_year or 1)
+        calendar = ("year", *_LEAST) if dated or (self.exact and self.in_a_year) else ()
+        for unit in (self.singular, *calendar):
             count = value if unit == self.singular else years * PER_YEAR[unit]
             if abs(count - round(count)) <= 1e-7 * count:
                 return Units(unit).duration(round(count), 4)
@@ -50,8 +53,9 @@ class CalendarUnits(Units):
         return math.floor(count + 1e-7) if self.round_down else round(count)
 
 
-def calendar_units(scenario: Scenario) -> CalendarUnits:
+def calendar_units(comparison: Comparison) -> CalendarUnits:
     """Times are rounded down where a later one could break a limit or miss a fixed warning."""
+    scenario = comparison.scenario
     fixed = any(isinstance(law, Fixed) and law.value for _, law in scenario.parameters)
     targets = scenario.targets
     return CalendarUnits(
@@ -59,12 +63,13 @@ def calendar_units(scenario: Scenario) -> CalendarUnits:
         scenario.currency,
         fixed or bool(targets.max_gap),
         bool(targets.round_to),
+        comparison.units_per_year,
     )
 
 
 def in_calendar_words(comparison: Comparison) -> Comparison:
     """The same comparison, with the advice of each new plan in calendar words."""
-    units = calendar_units(comparison.scenario)
+    units = calendar_units(comparison)
 
     def reworded(option: Option) -> Option:
         if option is comparison.today:

@@ -128,7 +128,9 @@ class Form:
         titles = {name: kind.title for name, kind in LAWS.items()}
         family = About(f"{about.label}, {about.symbol}", about.help, choices=titles)
         name = self.choice(f"{path}.distribution", family, value["distribution"])
-        if name != value["distribution"]:
+        if name != value["distribution"] and _mean(value) is None:
+            value = {}
+        elif name != value["distribution"]:
             value = with_mean(name, float(f"{_mean(value) or 1:.4g}")).to_dict()
             value = {k: v if isinstance(v, str) else float(f"{v:.4g}") for k, v in value.items()}
         entered: dict[str, Any] = {"distribution": name}

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from policies.core.errors import InputError, Problem
 from policies.core.units import PER_YEAR, Units
@@ -57,14 +58,18 @@ class Estimate:
     lives: Lives
 
 
-def records_input(unit: str) -> Estimate | None:
+def records_input(unit: str, narrow: DeltaGenerator | None = None) -> Estimate | None:
     """The whole step from an upload to a fit, or None until there is an upload.
 
     Dates become `unit`, unless saved answers or a header name another: see the fit's `time_unit`.
-    Call it within `explained`, which shows what is still to be answered.
+    Call it within `errors_shown`, which shows what is still to be answered. The two uploads go in
+    `narrow`, if that is given.
     """
     templates = {"Event log": LOG_TEMPLATE, "Table of lives": LIVES_TEMPLATE}
-    upload = table_input("records", example_log, templates, MAX_BYTES >> 20)
+    upload = table_input("records", example_log, templates, MAX_BYTES >> 20, narrow)
+    if narrow:
+        with narrow:
+            _ask_for_saved()
     if upload is None:
         st.markdown(
             "Bring an **event log**, such as an export of work orders from SAP or Maximo, or a "
@@ -74,7 +79,7 @@ def records_input(unit: str) -> Estimate | None:
         )
         return None
     try:
-        estimate = _estimate(upload, unit)
+        estimate = _estimate(upload, unit, ask=narrow is None)
     except Busy:
         raise
     except InputError as error:
@@ -98,10 +103,13 @@ def _plain(note: str) -> str:
     return literal(sentence(without_options(note)))
 
 
-def _estimate(upload: Upload, unit: str) -> Estimate:
+def _estimate(upload: Upload, unit: str, ask: bool) -> Estimate:
     left, right = st.columns(2, vertical_alignment="bottom")
-    with left:
-        saved = _saved_answers()
+    if ask:
+        with left:
+            _ask_for_saved()
+    held: Upload | None = st.session_state.get(_SAVED)
+    saved = load_mapping(held.data) if held else None
     table = _table(upload, saved or RecordMapping())
     key = f"records.{fingerprint(upload.digest, table.sheet, saved)[:16]}"
     if saved:
@@ -137,8 +145,8 @@ def _estimate(upload: Upload, unit: str) -> Estimate:
     return Estimate(fitted.groups[name], records.groups()[name])
 
 
-def _saved_answers() -> RecordMapping | None:
-    """The answers that the visitor opened. They outlast a change of page or of export."""
+def _ask_for_saved() -> None:
+    """The upload of saved answers. They outlast a change of page or of export."""
 
     def take() -> None:
         file = st.session_state[f"{_SAVED}.file"]
@@ -151,7 +159,6 @@ def _saved_answers() -> RecordMapping | None:
     if held and not file:
         label = literal(f"Stop using {held.name:.60}")
         st.button(label, on_click=st.session_state.pop, args=(_SAVED,), type="tertiary")
-    return load_mapping(held.data) if held else None
 
 
 def _table(upload: Upload, saved: RecordMapping) -> Table:

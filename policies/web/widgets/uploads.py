@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from policies.present.escape import literal
 from policies.tables.table import MAX_BYTES, Table
@@ -42,9 +43,16 @@ class Upload:
 
 
 def table_input(
-    key: str, example: Callable[[], bytes], templates: Mapping[str, bytes], limit_mb: int
+    key: str,
+    example: Callable[[], bytes],
+    templates: Mapping[str, bytes],
+    limit_mb: int,
+    uploader: DeltaGenerator | None = None,
 ) -> Upload | None:
-    """A file, pasted text or the example: whichever the visitor gave last."""
+    """A file, pasted text or the example: whichever the visitor gave last.
+
+    The file's widget goes beside the text's, or in `uploader`.
+    """
     held = f"{key}.held"
 
     def take(name: str, data: bytes) -> None:
@@ -57,7 +65,7 @@ def table_input(
     def on_text() -> None:
         take("pasted text", st.session_state[f"{key}.text"].encode(errors="replace"))
 
-    left, right = st.columns(2)
+    left, right = (uploader, st.container()) if uploader else st.columns(2)
     left.file_uploader(
         f"Upload the {key}",
         ["csv", "tsv", "txt", "xlsx"],

@@ -1,0 +1,9 @@
+"""One asset, described in a manager's terms, and what to do about it."""
+
+from policies.web import frame
+from policies.web.views.plan.page import plan_page
+
+frame.start(
+    "Plan", "Say how an asset wears and what it costs, and get the cheapest way to keep it."
+)
+plan_page()

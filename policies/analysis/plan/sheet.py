@@ -1,0 +1,128 @@
+"""Everything entered on the Plan page, valid or not, as one flat mapping: a sheet.
+
+Its keys are the fields of `Brief` and `Experience`, the two laws, and those of `OTHERS`.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from policies.analysis.plan.brief import Brief
+from policies.core.laws import LAWS
+from policies.core.schema import About, parse
+from policies.core.units import Units
+from policies.fitting.experience import Experience, from_experience
+from policies.models.fields import DelayTime
+
+Sheet = dict[str, Any]
+
+WAYS = {"experience": "Experience", "records": "Records", "laws": "Known laws"}
+STAGES = tuple(DelayTime.model_fields)
+OTHERS = {
+    "way": About("How it wears", choices=WAYS),
+    "age": About("Its age now", "The time since this component was installed.", unit="time"),
+    "last_good": About(
+        "Its age at the last inspection", "Leave empty if it has not been inspected.", unit="time"
+    ),
+    "doubt": About(
+        "Your figures are right to within",
+        "The plan is costed again for many sets of figures in that range.",
+        choices={"10": "10%", "25": "25%", "50": "50%"},
+    ),
+    "example": About("Example"),
+}
+FIELDS = {
+    **{name: kind.about(name) for kind in (Brief, Experience) for name in kind.model_fields},
+    **{name: DelayTime.about(name) for name in STAGES},
+    **OTHERS,
+}
+
+EXAMPLES: Mapping[str, Sheet] = {
+    "Gearbox": {
+        "name": "Gearbox",
+        "currency": "USD",
+        "typical_life": 108,
+        "one_in_ten": 63,
+        "warning_time": 8,
+        "cost_inspection": 1200,
+        "cost_preventive": 60_000,
+        "cost_failure": 300_000,
+        "calendar": "month",
+        "assets": 12,
+        "inspect_every": 12,
+    },
+    "Remote valve": {
+        "name": "Remote valve",
+        "currency": "USD",
+        "typical_life": 80,
+        "one_in_ten": 31,
+        "warning_time": 12,
+        "cost_inspection": 900,
+        "cost_preventive": 3000,
+        "cost_failure": 20_000,
+        "visit_every": 4,
+        "cost_opportunity": 100,
+        "assets": 150,
+        "inspect_every": 12,
+    },
+}
+"""Made-up assets, in months."""
+
+
+def brief_of(sheet: Sheet) -> Brief:
+    """Raises `InputError` for each field that is wrong or still needed."""
+    return parse(Brief, {k: sheet[k] for k in Brief.model_fields if sheet.get(k) is not None})
+
+
+def laws_of(sheet: Sheet) -> dict[str, Any]:
+    """`defect` and `delay`, from the laws entered or else from experience."""
+    if sheet.get("way") == "laws":
+        return parse(DelayTime, {stage: sheet.get(stage) for stage in STAGES}).to_dict()
+    answers: Sheet = {name: sheet.get(name) for name in Experience.model_fields}
+    return from_experience(**answers)
+
+
+def in_unit(sheet: Sheet, unit: str) -> Sheet:
+    """The sheet in another time unit. Cycles have no length until a year of them is given."""
+    before = sheet.get("units_per_year") or Units(sheet.get("time_unit", "month")).per_year
+    after = Units(unit).per_year
+    known = isinstance(before, int | float) and before > 0 and after
+    return _stretched(sheet, after / before if known else 1.0) | {
+        "time_unit": unit,
+        "units_per_year": None,
+    }
+
+
+def _stretched(sheet: Sheet, factor: float) -> Sheet:
+    def moved(values: Sheet, abouts: Mapping[str, About]) -> Sheet:
+        return {
+            name: float(f"{value * factor:.12g}")
+            if isinstance(value, int | float) and name in abouts and abouts[name].unit == "time"
+            else value
+            for name, value in values.items()
+        }
+
+    laws = {
+        stage: moved(law, {name: kind.about(name) for name in kind.model_fields})
+        for stage in STAGES
+        if (law := sheet.get(stage)) and (kind := LAWS[law["distribution"]])
+    }
+    return moved(sheet, FIELDS) | laws
+
+
+def from_example(sheet: Sheet) -> list[str]:
+    """The labels of the figures that are in use and still those of the example that was opened."""
+    example = EXAMPLES.get(sheet.get("example", ""), {})
+    unused = Experience.model_fields if sheet.get("way", "experience") != "experience" else ()
+    return [
+        FIELDS[name].label
+        for name, value in in_unit(example, sheet.get("time_unit", "month")).items()
+        if name in example
+        and name not in ("name", "currency", *unused)
+        and _same(value, sheet.get(name))
+    ]
+
+
+def _same(ours: Any, theirs: Any) -> bool:
+    numbers = all(isinstance(value, int | float) for value in (ours, theirs))
+    return math.isclose(ours, theirs, rel_tol=1e-6) if numbers else bool(ours == theirs)

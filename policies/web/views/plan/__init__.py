@@ -1,0 +1,1 @@
+"""The "Plan" page: a manager describes an asset, and gets the answer."""

@@ -1,0 +1,105 @@
+"""The first screen: the plan, its figures, how sure it is, and what it assumes."""
+
+import datetime
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+from policies.analysis.comparison.ranking import compare
+from policies.analysis.comparison.uncertainty import uncertainty
+from policies.analysis.plan.answer import Answer, ranges_around
+from policies.analysis.plan.brief import Brief
+from policies.analysis.plan.calendar_words import calendar_units, in_calendar_words
+from policies.analysis.plan.sheet import FIELDS, Sheet
+from policies.analysis.plan.wording import given, until_retirement
+from policies.fitting.notes import without_options
+from policies.present.charts import timeline_chart
+from policies.present.decision import Decision
+from policies.present.escape import literal
+from policies.present.findings import Findings
+from policies.present.study import Study
+from policies.scenario import Scenario, guide_of
+from policies.web.views.plan.details import details, downloads, this_one
+from policies.web.views.policy.view import show_chart
+from policies.web.widgets.form import Form
+from policies.web.work import cached, errors_shown, sentence
+
+if TYPE_CHECKING:
+    from policies.fitting.fit import Fit
+
+
+def show_answer(
+    form: Form, sheet: Sheet, brief: Brief, scenario: Scenario, fitted: "Fit | None"
+) -> None:
+    """Each part is drawn as soon as it is ready, the sentence first."""
+    year = brief.units_per_year
+    found = cached(
+        "Finding the best plan",
+        lambda progress: in_calendar_words(
+            compare(scenario, units_per_year=year, progress=progress)
+        ),
+        scenario,
+        year,
+    )
+    answer = Answer(brief, found, datetime.date.today())
+    findings = Findings.of(Study(found), fitted, scenario)
+    decision = Decision(findings.study, brief.assets, given(sheet, brief, fitted))
+    retirement, lead = st.container(), "While it stays in service: " * answer.retires_soon
+    st.success(f"{lead}**{literal(found.recommended.advice)}**")
+    main, side = st.columns([8, 5], gap="medium")
+    with main:
+        st.markdown(literal(f"{decision.saving()} {decision.risk()}"))
+        _figures(decision)
+        for line in findings.cautions:
+            st.warning(literal(sentence(without_options(line))))
+        actions, picture, sure = st.container(horizontal=True), st.container(), st.container()
+    with side.container(border=True):
+        st.markdown("**Assumptions**")
+        st.caption("\n".join(f"- {literal(line)}" for line in decision.assumptions()))
+        doubt = sheet["doubt"] = form.choice("doubt", FIELDS["doubt"], sheet.get("doubt", "25"))
+    with picture:
+        _timeline(findings.study)
+
+    st.subheader("What about this one?", anchor=False)
+    answer, advice = this_one(form, sheet, answer)
+    if brief.retire_on and advice:
+        line = until_retirement(answer, advice, calendar_units(found))
+        findings = replace(findings, cautions=(line, *findings.cautions))
+        (retirement.success if answer.retires_soon else main.info)(literal(line))
+    with sure, errors_shown():
+        findings = replace(findings, study=_how_sure(findings.study, fitted, int(doubt) / 100))
+    findings = replace(findings, given=decision.given)
+    with actions:
+        downloads(findings, answer, with_tasks=advice is not None)
+    details(findings.study, answer)
+
+
+def _figures(decision: Decision) -> None:
+    """A Markdown table: it needs no pandas, and a screen reader can follow it."""
+    rows = decision.figures()
+    lines = [list(rows[0]), *(map(str, row.values()) for row in rows)]
+    head, *body = (f"| {' | '.join(map(literal, line))} |" for line in lines)
+    st.markdown("\n".join([head, "| :-- |" + " --: |" * (len(rows[0]) - 1), *body]))
+
+
+def _timeline(study: Study) -> None:
+    case = study.comparison.recommended.scenario
+    guide = guide_of(case)
+    if marks := guide.timeline(case.parameters, case.policy):
+        life = guide.time_scale(case.parameters)
+        show_chart(timeline_chart(marks, guide.time_axis, study.units, life), "timeline")
+
+
+def _how_sure(study: Study, fitted: "Fit | None", share: float) -> Study:
+    found = study.comparison
+    fitted = fitted if fitted and fitted.has_spread else None
+    ranges = ranges_around(found, share, laws=fitted is None)
+    risk = cached(
+        "Seeing how sure it is",
+        lambda progress: uncertainty(found, fit=fitted, ranges=ranges, progress=progress),
+        *(found.scenario, found.units_per_year, fitted, ranges),
+    )
+    study = replace(study, uncertainty=risk)
+    st.markdown(f"**How sure is it?** {literal(Decision(study).sureness())}")
+    return study
