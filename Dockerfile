@@ -9,6 +9,7 @@ RUN pip install --no-cache-dir -r requirements.txt
 
 COPY pyproject.toml README.md app.py ./
 COPY .streamlit .streamlit
+COPY examples examples
 COPY pages pages
 COPY policies policies
 RUN pip install --no-cache-dir --no-deps . \

@@ -7,38 +7,59 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from policies.analysis.budget import Budget, budget
-from policies.analysis.comparison.ranking import Comparison, compare
-from policies.analysis.comparison.uncertainty import Uncertainty, uncertainty
-from policies.analysis.in_service import Advice, advise
-from policies.analysis.sensitivity.sweeps import sweep, tornado, tradeoff
-from policies.core.errors import InputError
-from policies.core.results import Evaluation, Optimum, Simulation
-from policies.fitting.experience import from_experience
-from policies.published.check import reproduce
-from policies.scenario import Scenario, load
-from policies.scenario.engine import comparators, evaluate, optimize, simulate
+__version__ = "1.1.0"
 
 if TYPE_CHECKING:
+    from policies.analysis.budget import Budget, budget
+    from policies.analysis.comparison.ranking import Comparison, compare
+    from policies.analysis.comparison.uncertainty import Uncertainty, uncertainty
     from policies.analysis.fleet.plan import FleetPlan, fleet
+    from policies.analysis.in_service import Advice, advise
+    from policies.analysis.sensitivity.sweeps import sweep, tornado, tradeoff
+    from policies.core.errors import InputError
+    from policies.core.results import Evaluation, Optimum, Simulation
     from policies.fitting.api import fit
+    from policies.fitting.experience import from_experience
     from policies.fitting.fit import Fit
     from policies.fitting.groups import GroupedFit
+    from policies.fitting.readings.api import ReadingsFit, fit_readings
+    from policies.present.api import report
+    from policies.published.check import reproduce
+    from policies.scenario import Scenario, load
+    from policies.scenario.engine import comparators, evaluate, optimize, simulate
 
-# These need pandas, which would double the time that importing takes.
-_LATER = {
-    "Fit": "fitting.fit",
-    "fit": "fitting.api",
-    "GroupedFit": "fitting.groups",
-    "FleetPlan": "analysis.fleet.plan",
-    "fleet": "analysis.fleet.plan",
+# Each name is imported when it is first used, so that nothing waits for a library that it can do
+# without.
+_HOMES = {
+    "analysis.budget": ("Budget", "budget"),
+    "analysis.comparison.ranking": ("Comparison", "compare"),
+    "analysis.comparison.uncertainty": ("Uncertainty", "uncertainty"),
+    "analysis.fleet.plan": ("FleetPlan", "fleet"),
+    "analysis.in_service": ("Advice", "advise"),
+    "analysis.sensitivity.sweeps": ("sweep", "tornado", "tradeoff"),
+    "core.errors": ("InputError",),
+    "core.results": ("Evaluation", "Optimum", "Simulation"),
+    "fitting.api": ("fit",),
+    "fitting.experience": ("from_experience",),
+    "fitting.fit": ("Fit",),
+    "fitting.groups": ("GroupedFit",),
+    "fitting.readings.api": ("ReadingsFit", "fit_readings"),
+    "present.api": ("report",),
+    "published.check": ("reproduce",),
+    "scenario": ("Scenario", "load"),
+    "scenario.engine": ("comparators", "evaluate", "optimize", "simulate"),
 }
 
 
 def __getattr__(name: str) -> object:
-    if name not in _LATER:
-        raise AttributeError(f"module 'policies' has no attribute '{name}'")
-    return getattr(import_module(f"policies.{_LATER[name]}"), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"policies.{home}"), name)
+    raise AttributeError(f"module 'policies' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
 
 
 __all__ = [
@@ -51,6 +72,7 @@ __all__ = [
     "GroupedFit",
     "InputError",
     "Optimum",
+    "ReadingsFit",
     "Scenario",
     "Simulation",
     "Uncertainty",
@@ -60,10 +82,12 @@ __all__ = [
     "compare",
     "evaluate",
     "fit",
+    "fit_readings",
     "fleet",
     "from_experience",
     "load",
     "optimize",
+    "report",
     "reproduce",
     "simulate",
     "sweep",

@@ -59,6 +59,7 @@ class Budget(Result):
     discount_rate: float
     ages: str
     histories: int
+    seed: int = 0
 
 
 def budget(
@@ -129,6 +130,7 @@ def budget(
         discount_rate=discount_rate,
         ages=ages,
         histories=count,
+        seed=int(seed),
     )
 
 

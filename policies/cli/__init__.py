@@ -1,10 +1,16 @@
-"""The `wellkept` command."""
+"""The `wellkept` command.
+
+Each subcommand imports the engine only when it runs, so that `--help` is quick.
+"""
 
 import sys
+from typing import Annotated
 
 import typer
 
-from policies.cli import advise, compare, fit, fleet, reproduce, serve, solve
+import policies
+from policies.cli import advise, compare, example, fit, fleet, readings, reproduce, serve, solve
+from policies.cli.terminal import guarded, one_line
 from policies.core.errors import InputError, Problem
 
 # An error about an argument of the API is shown under the name of its option.
@@ -13,6 +19,7 @@ _OPTIONS = {
     *("scheduler", "draws", "years", "assets", "ages", "discount_rate", "units_per_year"),
     *("age", "last_good", "retire_in"),
     *("where", "by", "since", "until", "missed", "mapping"),
+    *("failure", "warning", "start", "resets", "layout"),
 }
 _RENAMED = {"columns": "--column", "events": "--event", "ranges": "--range"}
 
@@ -32,20 +39,37 @@ for command in (
     advise.advise,
     reproduce.reproduce,
     fit.fit,
+    readings.fit_readings,
     compare.compare,
     fleet.fleet,
+    example.example,
 ):
     app.command()(command)
 
 
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"wellkept {policies.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_version, is_eager=True)
+    ] = False,
+) -> None:
+    """The options that come before a command's name."""
+
+
 def main() -> None:
     """Run the command. Bad input exits with status 2 and a short message."""
-    if hasattr(sys.stdout, "reconfigure"):  # A Windows pipe cannot encode Δ or λ.
-        sys.stdout.reconfigure(errors="replace")
-    try:
-        app(prog_name="wellkept")
-    except InputError as error:
-        for field, message in error.problems:
-            option = f"--{field.replace('_', '-')}" if field in _OPTIONS else field
-            print(f"Error: {Problem(_RENAMED.get(field, option), message)}", file=sys.stderr)
-        sys.exit(2)
+    with guarded():
+        try:
+            app(prog_name="wellkept")
+        except InputError as error:
+            for field, message in error.problems:
+                option = f"--{field.replace('_', '-')}" if field in _OPTIONS else field
+                problem = Problem(_RENAMED.get(field, option), message)
+                print(f"Error: {one_line(problem)}", file=sys.stderr)
+            sys.exit(2)

@@ -5,11 +5,9 @@ from typing import Annotated
 import typer
 
 import policies
-from policies.analysis.in_service import instruction
 from policies.cli.common import Json, ScenarioFile, print_pairs
 from policies.core.results import to_json
 from policies.core.units import percent
-from policies.scenario import units_of
 
 
 def advise(
@@ -24,6 +22,9 @@ def advise(
     json: Json = False,
 ) -> None:
     """Say what to do about the component that is in service now."""
+    from policies.analysis.in_service import instruction
+    from policies.scenario import units_of
+
     problem = policies.load(scenario)
     advice = policies.advise(problem, age=age, last_good=last_good, retire_in=retire_in)
     if json:

@@ -1,5 +1,6 @@
 """The arguments and kinds of output that several subcommands share."""
 
+import json
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -8,10 +9,13 @@ from typing import Annotated, Any
 
 import typer
 
+from policies.cli.terminal import one_line, unguarded
 from policies.core.errors import InputError
+from policies.core.files import write_whole
 from policies.core.progress import Progress, silent
+from policies.core.schema import Struct
 from policies.core.units import number
-from policies.tables.export import Rows, cell, columns_of
+from policies.tables.export import Rows, cell, columns_of, table_file
 
 ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A TOML scenario file.")]
 Json = Annotated[bool, typer.Option("--json", help="Print strict JSON and nothing else.")]
@@ -26,9 +30,14 @@ Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook to read
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 
 
+def write_table(path: Path, title: str, rows: Rows) -> None:
+    """Save rows in the format that the file's name asks for."""
+    write_whole(path, table_file(path.name, title, rows))
+
+
 def print_pairs(pairs: Iterable[tuple[str, str]], heading: str = "") -> None:
     """Labels and values in two columns, after an empty line."""
-    lines = list(pairs)
+    lines = [(one_line(label), one_line(value)) for label, value in pairs]
     if lines:
         width = max(len(label) for label, _ in lines)
         print(f"\n{heading}" if heading else "")
@@ -39,10 +48,19 @@ def print_table(rows: Rows) -> None:
     """Rows in aligned columns."""
 
     def text(value: Any) -> str:
-        return "" if value is None else number(value, 5) if isinstance(value, float) else str(value)
+        return (
+            ""
+            if value is None
+            else number(value, 5)
+            if isinstance(value, float)
+            else one_line(value)
+        )
 
     columns = columns_of(rows)
-    lines = [columns, *([text(cell(row.get(key))) for key in columns] for row in rows)]
+    lines = [
+        list(map(one_line, columns)),
+        *([text(cell(row.get(key))) for key in columns] for row in rows),
+    ]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         print("  ".join(map(str.ljust, line, widths)).rstrip())
@@ -54,7 +72,7 @@ def progress_bar(label: str) -> Iterator[Progress]:
     if not sys.stderr.isatty():
         yield silent
         return
-    with typer.progressbar(length=1000, label=label, file=sys.stderr) as bar:
+    with typer.progressbar(length=1000, label=label, file=unguarded(sys.stderr)) as bar:
         yield lambda done: bar.update(round(1000 * done) - bar.pos)
 
 
@@ -67,3 +85,12 @@ def pairs(texts: Iterable[str] | None, option: str) -> dict[str, str]:
             raise InputError(f"write NAME=VALUE (got '{text}')", option)
         found[name.strip()] = value.strip()
     return found
+
+
+def inline(struct: Struct) -> str:
+    """A law or an indicator as a scenario file writes it."""
+
+    def text(value: Any) -> str:
+        return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else f"{value:.6g}"
+
+    return f"{{ {', '.join(f'{name} = {text(value)}' for name, value in struct)} }}"

@@ -1,6 +1,5 @@
 """`wellkept compare`."""
 
-import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -8,30 +7,29 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 import policies
-from policies.analysis.comparison.alternatives import open_questions
 from policies.cli.common import (
     Json,
     ScenarioFile,
     Seed,
     pairs,
     print_pairs,
-    print_table,
     progress_bar,
 )
 from policies.cli.record_options import RecordOptions, with_record_options
 from policies.core.errors import InputError
-from policies.core.files import check_writable, write_whole
+from policies.core.files import check_outputs, write_whole
 from policies.core.results import to_json
-from policies.present.findings import Findings, sheets
-from policies.present.study import Study
+from policies.core.toml import read_toml
 from policies.tables.export import to_xlsx
 
 if TYPE_CHECKING:
     from policies import Fit, GroupedFit, Scenario
+    from policies.present.findings import Findings
 
 
 @with_record_options
 def compare(
+    context: typer.Context,
     scenario: ScenarioFile,
     extra: Annotated[
         list[str] | None,
@@ -61,40 +59,31 @@ def compare(
 ) -> None:
     """Rank every policy that applies to an asset, beside today's.
 
-    The options from --defect to --mapping are those of `fit`, and apply to --records.
+    The options from --defect to --mapping are those of `fit`, and apply to --records. The
+    scenario's [compare] can hold the others.
     """
+    from policies.cli.results import print_findings
+    from policies.present.api import investigate
+    from policies.present.findings import sheets
+
     base = policies.load(scenario)
-    given = {name: _value(text) for name, text in pairs(extra, "--extra").items()}
-    spans = {name: _span(text) for name, text in pairs(ranges, "--range").items()}
-    for path in filter(None, (report, xlsx)):
-        check_writable(path, inputs=filter(None, (scenario, records, options.mapping)))
+    asked = {
+        name: value
+        for name, value in context.params.items()
+        if name in type(base.compare).model_fields
+        and getattr(context.get_parameter_source(name), "name", "") == "COMMANDLINE"
+    }
+    asked["extra"] = {name: _value(text) for name, text in pairs(extra, "--extra").items()}
+    asked["ranges"] = {name: _span(text) for name, text in pairs(ranges, "--range").items()}
+    check_outputs({"--report": report, "--xlsx": xlsx}, (scenario, records, options.mapping))
+    if report and report.suffix.lower() == ".xlsx":
+        raise InputError("is a web page; for a workbook, use --xlsx", "--report")
     if options.given and not records:
         raise InputError("is needed with the options for reading and fitting", "--records")
 
-    def advise(fitted: "Fit | None") -> Findings:
-        problem = fitted.apply(base) if fitted else base
+    def advise(fitted: "Fit | None") -> "Findings":
         with progress_bar("Comparing") as progress:
-            found = policies.compare(
-                problem, extra=given, units_per_year=units_per_year, progress=progress
-            )
-        risk = forecast = None
-        source = fitted if fitted and fitted.has_spread else None
-        if source or spans:
-            with progress_bar("Weighing the uncertainty") as progress:
-                risk = policies.uncertainty(
-                    found, fit=source, ranges=spans, draws=draws, seed=seed, progress=progress
-                )
-        if years is not None or assets is not None:
-            forecast = policies.budget(
-                found.recommended.scenario,
-                years=10 if years is None else years,
-                assets=1 if assets is None else assets,
-                discount_rate=discount_rate,
-                ages=ages,
-                units_per_year=units_per_year,
-                seed=seed,
-            )
-        return Findings.of(Study(found, risk, forecast), fitted, base)
+            return investigate(base, fitted, asked, progress)
 
     fitted = _fit(records, options, base) if records else None
     left_out: dict[str, str] = {}
@@ -114,7 +103,7 @@ def compare(
         return
     for name, part in parts.items():
         print(f"\n== {name} ==\n" if name else "", end="")
-        _print(part)
+        print_findings(part)
     print_pairs(left_out.items(), "Groups left out")
 
 
@@ -126,8 +115,8 @@ def _fit(records: Path, options: RecordOptions, scenario: "Scenario") -> "Fit | 
 
 
 def _each_group(
-    fitted: "GroupedFit", advise: Callable[["Fit"], Findings]
-) -> tuple[dict[str, Findings], dict[str, str]]:
+    fitted: "GroupedFit", advise: Callable[["Fit"], "Findings"]
+) -> tuple[dict[str, "Findings"], dict[str, str]]:
     """The advice for each group that has any, and why the others have none."""
     parts, errors = {}, {}
     for name, own in fitted.groups.items():
@@ -143,8 +132,8 @@ def _each_group(
 def _value(text: str) -> Any:
     """A value as a scenario file would write it; a bare word is text."""
     try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except (tomllib.TOMLDecodeError, RecursionError):
+        return read_toml(f"value = {text}".encode(errors="replace"), "value")["value"]
+    except InputError:
         return text
 
 
@@ -154,27 +143,3 @@ def _span(text: str) -> tuple[float, float]:
     except ValueError:
         raise InputError(f"write PARAMETER=LOW:HIGH (got '{text}')", "ranges") from None
     return low, high
-
-
-def _print(findings: Findings) -> None:
-    study, comparison = findings.study, findings.study.comparison
-    verdict = [comparison.recommended.advice, study.verdict(), *study.limit_costs()]
-    print(*verdict, *findings.cautions, "", sep="\n")
-    for heading, table in study.timetables().items():
-        print(f"{heading}:")
-        print_table(table)
-        print()
-    rows = study.ranking()
-    advice = [(row["Policy"], row.pop("What to do")) for row in rows]
-    print_table(rows)
-    print_pairs(advice, "What to do")
-    print_pairs(comparison.left_out.items(), "Left out")
-    known = {name for option in comparison.options for name, _ in option.scenario.parameters}
-    if unasked := [name for name in open_questions(comparison.scenario) if name not in known]:
-        print(f"  With --extra you can add: {', '.join(unasked)}.")
-    for lines, table in ((study.confidence(), study.prospects()), (study.outlook(), study.years())):
-        if lines:
-            print("", *lines, "", sep="\n")
-            print_table(table)
-    for note in findings.other_notes:
-        print(f"\n{note}")

@@ -6,14 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import policies
-from policies.cli.common import Json, print_pairs, print_table, progress_bar
+from policies.cli.common import Json, inline, print_pairs, print_table, progress_bar, write_table
 from policies.cli.record_options import RecordOptions, with_record_options
 from policies.core.errors import InputError
-from policies.core.files import check_writable, write_whole
-from policies.core.laws import Law
+from policies.core.files import check_writable
 from policies.core.results import to_json
 from policies.core.units import Units, number
-from policies.tables.export import to_csv, to_xlsx
 
 if TYPE_CHECKING:
     from policies import Fit, GroupedFit
@@ -40,8 +38,7 @@ def fit(
     with progress_bar("Fitting") as progress:
         fitted = policies.fit(records, mapping=answers.to_dict(), progress=progress)
     if out and isinstance(fitted, policies.GroupedFit):
-        rows = fitted.register()
-        write_whole(out, to_xlsx({"Groups": rows}) if out.suffix == ".xlsx" else to_csv(rows))
+        write_table(out, "Groups", fitted.register())
     if json:
         print(to_json(fitted))
     elif isinstance(fitted, policies.GroupedFit):
@@ -54,7 +51,7 @@ def _print_fit(fitted: "Fit") -> None:
     counts = ", ".join(f"{count:,} {name}" for name, count in fitted.lives.items() if count)
     print(f"Read {sum(fitted.lives.values()):,} lives: {counts}.")
     print(f"\nFor a scenario's [parameters], in {Units(fitted.time_unit).plural}:")
-    print(f"  defect = {_inline(fitted.defect)}\n  delay = {_inline(fitted.delay)}")
+    print(f"  defect = {inline(fitted.defect)}\n  delay = {inline(fitted.delay)}")
     intervals = (
         (p, f"{number(low)} to {number(high)}") for p, (low, high) in fitted.intervals.items()
     )
@@ -69,8 +66,3 @@ def _print_groups(fitted: "GroupedFit") -> None:
     print_table([{"group": row.pop("asset"), **row} for row in fitted.register()])
     print_pairs(fitted.left_out.items(), "Not fitted")
     print("", *fitted.notes, *fitted.group_notes(), sep="\n")
-
-
-def _inline(law: Law) -> str:
-    parts = (f'{k} = "{v}"' if isinstance(v, str) else f"{k} = {v:.5g}" for k, v in law)
-    return f"{{ {', '.join(parts)} }}"

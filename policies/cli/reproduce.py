@@ -5,12 +5,9 @@ from typing import Annotated
 
 import typer
 
-from policies.cli.common import Jobs, Json, print_table, progress_bar
-from policies.core.files import check_writable, write_whole
+from policies.cli.common import Jobs, Json, print_table, progress_bar, write_table
+from policies.core.files import check_writable
 from policies.core.results import to_json
-from policies.published import check
-from policies.published.summary import flat, tally
-from policies.tables.export import to_csv
 
 _SHOWN = (
     *("source", "table", "row", "verdict", "printed_cost_rate", "our_cost_rate"),
@@ -20,18 +17,21 @@ _SHOWN = (
 
 def reproduce(
     source: Annotated[str | None, typer.Option(help="Check one source, such as lima-2025.")] = None,
-    out: Annotated[Path | None, typer.Option(help="Also write the rows to this CSV file.")] = None,
+    out: Annotated[Path | None, typer.Option(help="Also write the rows here: CSV or xlsx.")] = None,
     jobs: Jobs = None,
     json: Json = False,
 ) -> None:
     """Recompute the published tables, and say which numbers hold."""
+    from policies.published import check
+    from policies.published.summary import flat, tally
+
     if out:
         check_writable(out)
     with progress_bar("Checking") as progress:
         rows = check.reproduce(source, jobs=jobs, progress=progress)
     lines = [flat(row) for row in rows]
     if out:
-        write_whole(out, to_csv(lines))
+        write_table(out, "Published", lines)
     if json:
         print(to_json({"rule": check.RULE, "tally": tally(rows), "rows": rows}))
         return

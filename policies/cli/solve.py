@@ -9,9 +9,6 @@ import numpy as np
 import typer
 
 import policies
-from policies.analysis.rows import result_row
-from policies.analysis.sensitivity.sweeps import MAX_POINTS
-from policies.analysis.wording import TODAY, advice, glossary, remarks, words
 from policies.cli.common import (
     Json,
     ScenarioFile,
@@ -19,23 +16,24 @@ from policies.cli.common import (
     print_pairs,
     print_table,
     progress_bar,
+    write_table,
 )
 from policies.core.errors import InputError
-from policies.core.files import check_writable, write_whole
-from policies.core.results import Evaluation, to_json
-from policies.core.units import number
-from policies.scenario import Scenario, guide_of, units_of
-from policies.tables.export import cell, to_csv
+from policies.core.files import check_writable
+from policies.core.results import to_json
+from policies.core.units import Units, number
 
 
 def evaluate(scenario: ScenarioFile, json: Json = False) -> None:
     """Cost the scenario's own [policy]."""
+    from policies.cli.results import print_result
+
     problem = policies.load(scenario)
     result = policies.evaluate(problem)
     if json:
         print(to_json(result))
     else:
-        _describe(problem, result)
+        print_result(problem, result)
 
 
 def optimize(
@@ -47,19 +45,14 @@ def optimize(
     json: Json = False,
 ) -> None:
     """Find the cheapest policy within [bounds] and [targets]."""
+    from policies.cli.results import print_optimum
+
     problem = policies.load(scenario)
     best = policies.optimize(problem, method=method, seed=seed)
     if json:
         print(to_json(best))
-        return
-    _describe(problem, best)
-    others = {TODAY: policies.evaluate(problem)} if problem.policy else {}
-    others |= policies.comparators(problem)
-    rate = units_of(problem).money_rate
-    print_pairs(((name, rate(other.cost_rate)) for name, other in others.items()), "Other policies")
-    print(f"\n{'Proven optimal' if best.proven else 'Best found'}: {best.method}.")
-    for remark in remarks(problem, best):
-        print(remark)
+    else:
+        print_optimum(problem, best)
 
 
 def simulate(
@@ -75,7 +68,7 @@ def simulate(
     if json:
         print(to_json(result))
         return
-    units = units_of(problem)
+    units = Units(problem.time_unit, problem.currency)
     print(f"Simulated {cycles:,} cycles with seed {seed}; {result.failures:,} ended in failure.")
     print_pairs(
         [
@@ -92,7 +85,10 @@ def sweep(
         list[str],
         typer.Option(help="PARAMETER=LOW:HIGH:POINTS or PARAMETER=A,B,C. Repeat it for a grid."),
     ],
-    out: Annotated[Path | None, typer.Option(help="Write the table to this CSV file.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Write the table to this CSV or xlsx file.")
+    ] = None,
+    jobs: Annotated[int, typer.Option(help="Processes to use.")] = 1,
     json: Json = False,
 ) -> None:
     """Find the optimum at each of a range of parameter values."""
@@ -102,9 +98,9 @@ def sweep(
     if out:
         check_writable(out, inputs=[scenario])
     with progress_bar("Optimising") as progress:
-        rows = policies.sweep(problem, axes, progress=progress)
+        rows = policies.sweep(problem, axes, jobs=jobs, progress=progress)
     if out:
-        write_whole(out, to_csv(rows))
+        write_table(out, "Sweep", rows)
         print(f"Wrote {len(rows)} rows to {out}", file=sys.stderr)
     if json:
         print(to_json({"rows": rows}))
@@ -113,6 +109,8 @@ def sweep(
 
 
 def _axis(text: str) -> tuple[str, list[Any]]:
+    from policies.analysis.sensitivity.sweeps import MAX_POINTS
+
     name, _, values = text.partition("=")
     try:
         if ":" not in values and values:
@@ -135,25 +133,3 @@ def _number_or_word(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text.strip()
-
-
-def _describe(scenario: Scenario, result: Evaluation[Any]) -> None:
-    units, known = units_of(scenario), glossary(scenario)
-    print(advice(scenario, result))
-    tables = guide_of(scenario).tables(result.policy, units)
-    for heading, rows in tables.items():
-        print(f"\n{heading}:")
-        print_table(rows)
-    pairs = [
-        (
-            ", ".join(filter(None, [known[key].label, known[key].symbol])),
-            units.value(known[key], value) if isinstance(value, int | float) else cell(value),
-        )
-        for key, value in result_row(scenario, result).items()
-        if value not in (None, []) and not (tables and isinstance(value, list | str))
-    ]
-    if result.standard_error:
-        pairs.append(("Standard error of the cost-rate", number(result.standard_error, 2)))
-    print_pairs(pairs)
-    causes = ((words(cause), number(rate)) for cause, rate in result.breakdown.items())
-    print_pairs(causes, "Cost-rate by cause")

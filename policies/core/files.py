@@ -2,7 +2,8 @@
 
 import os
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from itertools import combinations
 from pathlib import Path
 
 from policies.core.errors import InputError
@@ -34,6 +35,18 @@ def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
         raise InputError(f"cannot write {path}: it is a folder")
     if not path.parent.is_dir():
         raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
+
+
+def check_outputs(outputs: Mapping[str, Path | None], inputs: Iterable[Path | None]) -> None:
+    """`check_writable` for each option's file, of which no two may be the same."""
+    paths, read = {name: path for name, path in outputs.items() if path}, list(filter(None, inputs))
+    for path in paths.values():
+        check_writable(path, read)
+    for (one, first), (other, second) in combinations(paths.items(), 2):
+        exist = first.exists() and second.exists()
+        names = {os.path.normcase(os.path.realpath(path)) for path in (first, second)}
+        if first.samefile(second) if exist else len(names) == 1:
+            raise InputError(f"{one} and {other} name the same file, {second}; give each its own")
 
 
 def write_whole(path: Path, data: bytes) -> None:

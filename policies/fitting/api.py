@@ -72,7 +72,7 @@ def fit(  # type: ignore[misc]  # The overloads only tell the result's type from
     >>> columns = {"age": "Hours", "outcome": "State"}
     >>> fitted = policies.fit(table, columns=columns, events={"F": "failure", "S": "running"})
     >>> fitted.lives["failure"], round(fitted.defect.scale)
-    (3, 644)
+    (3, 641)
     """
     answers = load_mapping(mapping).overridden(
         defect=defect,

@@ -95,7 +95,7 @@ class Decision:
         if own.chance_beats_today is not None and found.recommended is not found.today:
             wins = round(own.chance_beats_today * risk.draws)
             text += f" It beats today's in {wins:,} of {risk.draws:,} plausible cases."
-        return f"{text} {getattr(study, 'main_doubt', str)()}".strip()
+        return f"{text} {study.main_doubt()}".strip()
 
     def assumptions(self) -> list[str]:
         """Every input, and what the recommended policy's model takes for granted."""

@@ -3,7 +3,8 @@
 The page, the command, the report and the workbook all draw on these, and so cannot disagree.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from policies.analysis.budget import Budget
 from policies.analysis.comparison.ranking import Comparison
@@ -12,9 +13,11 @@ from policies.analysis.rows import INDISTINCT, MEASURES, Row, saving
 from policies.analysis.wording import TODAY
 from policies.core.laws import Law
 from policies.core.plots import Plot, Series
+from policies.core.schema import parse, plain
 from policies.core.units import Units, number, percent
 from policies.models.sources import SOURCES
 from policies.scenario import guide_of, model_of, parameter_paths, units_of
+from policies.scenario.file import CompareOptions
 from policies.scenario.limit_costs import in_sentences
 
 
@@ -164,7 +167,26 @@ class Study:
                 f"Over all these cases, this has the lowest expected cost, {less} against {more} "
                 f"per {self.period}: {lowest.advice[0].lower()}{lowest.advice[1:]}"
             )
-        return [*lines, f"Taken as uncertain: {'; '.join(risk.sources)}."]
+        taken = f"Taken as uncertain: {'; '.join(risk.sources)}."
+        return [*lines, f"{taken} {self.main_doubt()}".strip()]
+
+    def main_doubt(self) -> str:
+        """Which input matters most, if any is uncertain."""
+        label = self.uncertainty.main_doubt if self.uncertainty else ""
+        return f"The input that matters most is “{label}”." if label else ""
+
+    def scenario_file(self) -> str:
+        """The scenario, with all that was asked of it under `[compare]`."""
+        found, risk, plan = self.comparison, self.uncertainty, self.budget
+        options: dict[str, Any] = {"extra": plain(found._terms.extra) or None}
+        if found.units_per_year != self.units.per_year:
+            options["units_per_year"] = found.units_per_year
+        if risk:
+            options |= {"ranges": risk.ranges or None, "draws": risk.draws, "seed": risk.seed}
+        if plan:
+            options |= {name: getattr(plan, name) for name in ("assets", "discount_rate", "ages")}
+            options |= {"years": len(plan.years), "seed": plan.seed}
+        return replace(found.scenario, compare=parse(CompareOptions, options)).to_toml()
 
     def prospects(self) -> list[Row]:
         """A row for each policy under uncertainty."""

@@ -23,8 +23,8 @@ def in_time_unit(
     """
     factor = time_factor(Units(data.get("time_unit", "")), Units(unit), per_year)
     model, converted = MODELS[data["model"]], {**data, "time_unit": unit}
-    kinds = {"parameters": model.parameters, "policy": model.policy, "targets": Targets}
-    for key, kind in kinds.items():
+    kinds: list[type[Struct]] = [model.parameters, model.policy, Targets]
+    for key, kind in zip(("parameters", "policy", "targets"), kinds, strict=True):
         if data.get(key) is not None:
             converted[key] = _struct(kind, data[key], factor)
     if bounds := data.get("bounds"):
@@ -37,6 +37,29 @@ def in_time_unit(
             name: [rescaled(end, units.get(name, ""), factor) for end in ends]
             for name, ends in bounds.items()
         }
+    if options := data.get("compare"):
+        converted["compare"] = _options(options, factor, Units(unit))
+    return converted
+
+
+def _options(options: Mapping[str, Any], factor: float, units: Units) -> dict[str, Any]:
+    """`[compare]`, whose parameters may belong to any model."""
+    converted, kinds = dict(options), [model.parameters for model in MODELS.values()]
+    owners = {name: kind for kind in (*LAWS.values(), *kinds) for name in kind.model_fields}
+    if extra := options.get("extra"):
+        converted["extra"] = {
+            name: _struct(owners[name], {name: value}, factor)[name] if name in owners else value
+            for name, value in extra.items()
+        }
+    if ranges := options.get("ranges"):
+        names = {path: path.rpartition(".")[2] for path in ranges}
+        kind = {p: owners[n].about(n).unit if n in owners else "" for p, n in names.items()}
+        converted["ranges"] = {
+            path: [rescaled(end, kind[path], factor) for end in ends]
+            for path, ends in ranges.items()
+        }
+    if (year := converted.pop("units_per_year", None)) and not units.per_year:
+        converted["units_per_year"] = year * factor
     return converted
 
 

@@ -4,10 +4,10 @@ import math
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import tomli_w
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from policies.core.errors import InputError, Problem, suggest
 from policies.core.files import check_size, read_bytes
@@ -15,6 +15,7 @@ from policies.core.limits import Limits
 from policies.core.schema import (
     LARGEST,
     About,
+    Finite,
     NonNegative,
     Number,
     Positive,
@@ -75,6 +76,25 @@ class Targets(Struct):
 _End = Annotated[Number, within(-LARGEST, LARGEST, never=True)]
 
 
+class CompareOptions(Struct):
+    """What `wellkept compare` is asked, so that a report's scenario gives that report again."""
+
+    extra: dict[str, Any] | None = None
+    ranges: dict[str, tuple[Finite, Finite]] | None = None
+    draws: Whole | None = None
+    years: Whole | None = None
+    assets: Whole | None = None
+    discount_rate: Finite | None = None
+    ages: Literal["new", "mixed"] | None = None
+    units_per_year: Positive | None = None
+    seed: Whole | None = None
+
+    @field_validator("ranges", mode="before")
+    @classmethod
+    def _by_path(cls, ranges: Any) -> Any:
+        return _dotted(_dotted(ranges))
+
+
 class _Outline(Struct):
     """The parts of a scenario that are the same for every model."""
 
@@ -87,6 +107,7 @@ class _Outline(Struct):
     policy: dict[str, Any] | None = None
     bounds: dict[str, tuple[_End, _End]] = Field(default_factory=dict)
     targets: Targets = Targets()
+    compare: CompareOptions = CompareOptions()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,11 +122,12 @@ class Scenario:
     name: str = ""
     time_unit: str = ""
     currency: str = ""
+    compare: CompareOptions = field(default_factory=CompareOptions)
 
     def to_dict(self) -> dict[str, Any]:
         """The mapping that `load` reads back."""
         keys = ("model", "name", "time_unit", "currency", "parameters", "policy", "bounds")
-        values = {key: plain(getattr(self, key)) for key in (*keys, "targets")}
+        values = {key: plain(getattr(self, key)) for key in (*keys, "targets", "compare")}
         return {"format": FORMAT, **{key: value for key, value in values.items() if value}}
 
     def to_toml(self) -> str:
@@ -176,7 +198,7 @@ def load(source: Source) -> Scenario:
     if problems:
         raise InputError.of(problems)
     parts["parameters"] = parts["parameters"].in_units(Units(outline.time_unit))
-    shared = ("model", "name", "time_unit", "currency", "bounds", "targets")
+    shared = ("model", "name", "time_unit", "currency", "bounds", "targets", "compare")
     scenario = Scenario(**parts, **{key: getattr(outline, key) for key in shared})
     if problems := list(_misfits(scenario)):
         raise InputError.of(problems)

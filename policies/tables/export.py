@@ -21,6 +21,11 @@ def cell(value: Any) -> Any:
     return None if isinstance(value, float) and math.isnan(value) else value
 
 
+def table_file(name: str, title: str, rows: Rows) -> bytes:
+    """A workbook for a file name that ends in .xlsx, and otherwise CSV."""
+    return to_xlsx({title: rows}) if name.lower().endswith(".xlsx") else to_csv(rows)
+
+
 def to_xlsx(sheets: Mapping[str, Rows], header: Sequence[str] = ()) -> bytes:
     """A workbook with a sheet for each table. Text is stored as text, and never as a formula.
 

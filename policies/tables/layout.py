@@ -83,7 +83,10 @@ def find_header(head: Iterable[Iterable[str]], wanted: set[str]) -> Header:
         above = [i for i in range(best) if not valued[i] and len(rows[i]) >= max(2, usual * 0.6)]
         after = range(best + 1, min(best + 4, len(rows) - 1))
         below = [i for i in after if not valued[i] and len(rows[i]) >= max(2, usual)]
-        best = [*above[-1:], *below, best][0]
+        # A row of times over the readings may have nothing above the units' names.
+        times = [i for i in range(best) if len(rows[i]) >= max(3, usual - 1)]
+        times = [i for i in times if all(map(is_value, rows[i]))]
+        best = [*times[:1], *above[-1:], *below, best][0]
     return Header(known[best], regular * (usual > 1), best, usual)
 
 

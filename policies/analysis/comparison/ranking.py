@@ -83,7 +83,8 @@ def compare(
 
     Args:
         scenario: A `Scenario`, the path of a scenario file, or the same mapping.
-        extra: Parameters that only other policies need, such as `opportunity_rate`.
+        extra: Parameters that only other policies need, such as `opportunity_rate`. They go
+            on top of any in the scenario's `[compare]`.
         units_per_year: How many time units make a year, where the calendar does not settle it.
         progress: Called with the share of the work that is done.
 
@@ -92,7 +93,9 @@ def compare(
     ('Opportunistic inspection', 1.363)
     """
     scenario = load(scenario)
-    year, terms = units_of(scenario).year(units_per_year), Alternatives(scenario, extra or {})
+    own = scenario.compare
+    year = units_of(scenario).year(own.units_per_year if units_per_year is None else units_per_year)
+    terms = Alternatives(scenario, {**(own.extra or {}), **(extra or {})})
     cases, left_out = terms.cases()
 
     found: dict[str, Found] = {}
@@ -100,7 +103,7 @@ def compare(
         case = next(c for c in cases if model_of(c).policy is type(scenario.policy))
         found[TODAY] = case, evaluate(replace(case, policy=scenario.policy))
     simpler: dict[str, Found] = {}
-    failures, free_form = [], None
+    failures, free_form = list[InputError](), None
     for case in tracked(cases, part(progress, 0, 2)):
         title, any_shape = guide_of(case).title, model_of(case).any_shape
         try:

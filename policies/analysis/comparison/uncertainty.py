@@ -6,7 +6,7 @@ Each policy is held fixed and costed in many plausible worlds, the same worlds f
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -63,6 +63,9 @@ class Uncertainty(Result):
     seed: int
     sources: tuple[str, ...]
     """What was taken to be uncertain, in words."""
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    main_doubt: str = ""
+    """The label of the uncertain input that moves the recommendation's cost most."""
 
 
 def uncertainty(
@@ -132,6 +135,28 @@ def uncertainty(
         draws=draws,
         seed=seed,
         sources=tuple(sources),
+        ranges=dict(ranges or {}),
+        main_doubt=_main_doubt(comparison, samples, table[comparison.options.index(best)]),
+    )
+
+
+def _main_doubt(comparison: Comparison, samples: Sequence[Draw], costs: Array) -> str:
+    """Each input, or each fitted law, is scored by the variance that a regression gives to it."""
+    known, (laws, values) = numbers_in(comparison), samples[0]
+    inputs = {known[path][0].label: [[own[path] for _, own in samples]] for path in values}
+    for stage in laws:
+        marks = [[own[stage].quantile(share) for own, _ in samples] for share in (0.1, 0.7)]
+        inputs[comparison.scenario.parameters.about(stage).label] = np.log1p(marks).tolist()
+    owners = np.array([label for label, rows in inputs.items() for _ in rows])
+    table = np.nan_to_num(floats([row for rows in inputs.values() for row in rows]))
+    table = (table - table.mean(axis=1, keepdims=True)) / (
+        table.std(axis=1, keepdims=True) + 1e-300
+    )
+    if np.ptp(costs) <= 1e-9 * costs.max():
+        return ""
+    slopes = np.linalg.lstsq(table.T, np.nan_to_num(costs - costs.mean()), rcond=1e-8)[0]
+    return max(
+        inputs, key=lambda name: float(np.var(slopes[owners == name] @ table[owners == name]))
     )
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from policies.core.laws import Array, Fixed, floats
 from policies.core.ledger import Index
+from policies.core.schema import LARGEST
 from policies.models.adaptive.lattice import Lattice, Prices, Solution, stop
 from policies.models.adaptive.spec import INF, Plan, Rule
 
@@ -69,6 +70,9 @@ def rules_for(solution: Solution, care: int = 0) -> Plan:
             waits |= {"replace_after": INF, "inspect_after": room.longest}
         for name in ("replace_on_visit_after", "replace_after"):
             waits[name] = max(waits[name], room.youngest - age)
+        waits = _writable(waits)
+        if age > LARGEST:
+            break
         if len(rules) > 1 and age <= rules[-1].last_good:
             rules.pop()
         if age < set_ages.get("replace_at", INF) and not (rules and age <= rules[-1].last_good):
@@ -80,7 +84,12 @@ def rules_for(solution: Solution, care: int = 0) -> Plan:
     set_ages["replace_at"] = min(set_ages.get("replace_at", INF), room.oldest)
     if set_ages.get("replace_on_visit_from", 0) >= set_ages["replace_at"]:
         del set_ages["replace_on_visit_from"]
-    return Plan(rules=tuple(rules), **set_ages)  # type: ignore[arg-type]
+    return Plan(rules=tuple(rules), **_writable(set_ages))  # type: ignore[arg-type]
+
+
+def _writable(times: dict[str, float]) -> dict[str, float]:
+    """A very long tail can put a time beyond the largest number that a scenario holds."""
+    return {name: time if time == INF else min(time, LARGEST) for name, time in times.items()}
 
 
 def _with_set_ages(solution: Solution, starts: Array, care: int) -> tuple[Prices, dict[str, float]]:

@@ -82,17 +82,27 @@ class Increment:
 
     def density(self, x: Array) -> Array:
         """Of one increment, anywhere but at 0."""
-        a, rise, fall = self.shape, self.rise, self.fall
-        if a > _LARGE_SHAPE:
+        if self.shape > _LARGE_SHAPE:
             return self.density_after(floats(1), x)
+        return floats(np.exp(self._closed_form(floats(self.shape), x)))
+
+    def log_density_after(self, count: Array, x: Array) -> Array:
+        """The logarithm of the density of each x after its own count of readings, however few."""
+        large, logs = (self.shape * count > _LARGE_SHAPE) & bool(self.fall), np.empty(len(x))
+        logs[large] = self._daniels(count[large], x[large])
+        logs[~large] = self._closed_form(self.shape * count[~large], x[~large])
+        return logs
+
+    def _closed_form(self, a: Array, x: Array) -> Array:
+        rise, fall = self.rise, self.fall
         if not fall:
-            return floats(np.exp(a * np.log(x / rise) - x / rise - special.gammaln(a)) / x)
+            return floats(a * np.log(x / rise) - x / rise - special.gammaln(a) - np.log(x))
         rate = (1 / rise + 1 / fall) / 2
         # The density of a larger shape is flat at 0, where the Bessel function would overflow.
-        z = np.maximum(rate * np.abs(x), 1e-4 if a > 10 else 1e-25)
+        z = np.maximum(rate * np.abs(x), np.where(a > 10, 1e-4, 1e-25))
         logs = (a - 0.5) * np.log(z / (2 * rate**2)) + np.log(special.kve(a - 0.5, z))
         logs -= a * math.log(rise * fall) + special.gammaln(a) + math.log(math.pi) / 2
-        return floats(np.exp(logs - np.where(x > 0, x / rise, -x / fall)))
+        return floats(logs - np.where(x > 0, x / rise, -x / fall))
 
     def tail(self, x: ArrayLike) -> Array:
         """The chance that one increment exceeds x ≥ 0."""
@@ -129,12 +139,15 @@ class Increment:
 
     def density_after(self, count: Array, x: Array) -> Array:
         """The density of the wear after so many readings. Their total shape must be large."""
+        return floats(np.exp(self._daniels(count, x)))
+
+    def _daniels(self, count: Array, x: Array) -> Array:
         total, _, exponent, up, down = self._saddle(count, x)
         up2, down2 = up * up, down * down
         second = up2 + down2
         third = up2 * up - down2 * down
         term = (0.75 * (up2 * up2 + down2 * down2) - third * third / (1.2 * second)) / second**2
-        return floats(np.exp(term / total - exponent) / np.sqrt(2 * np.pi * total * second))
+        return floats(term / total - exponent - np.log(2 * np.pi * total * second) / 2)
 
     def below_after(self, count: Array, x: float) -> Array:
         """The chance that the wear is then at most x."""
@@ -145,7 +158,7 @@ class Increment:
         skew = (up**3 - down**3) / (3 * np.sqrt(total * second**3))
         u = np.where(central, 1, tilt * np.sqrt(total * second))
         term = np.where(central, skew, 1 / np.where(central, 1, w) - 1 / u)
-        return np.clip(special.ndtr(w) + np.exp(-w * w / 2) / math.sqrt(2 * np.pi) * term, 0, 1)
+        return floats(special.ndtr(w) + np.exp(-w * w / 2) / math.sqrt(2 * np.pi) * term).clip(0, 1)
 
     def _saddle(self, count: Array, x: Array) -> tuple[Array, Array, Array, Array, Array]:
         """The total shape, the tilt that makes x the mean, its exponent, and the tilted scales."""

@@ -71,7 +71,7 @@ class Lattice:
         place = float(self.place(floats(distance)))
         whole = polynomial.polyint(_LAGRANGE, lbnd=-0.5)
         # A node's weight, integrated over the cells before this one and then over part of it.
-        cells = polynomial.polyval(0.5, whole)
+        cells = floats(polynomial.polyval(0.5, whole))
         shares = cells[::-1].cumsum()[::-1] - cells + polynomial.polyval(place % 1 - 0.5, whole)
         result = floats(np.arange(len(self.distances)) < nodes[0])
         result[nodes] = shares
@@ -111,7 +111,7 @@ class Lattice:
         cell = place.astype(np.intp)
         powers = polynomial.polyvander((place - cell - 0.5).ravel(), len(_OFFSETS) - 1)
         weights = (powers @ _LAGRANGE).reshape(*place.shape, -1)
-        return np.clip(cell[..., None] + _OFFSETS, 0, last), weights
+        return np.clip(cell[..., None] + _OFFSETS, 0, last), floats(weights)
 
     def _one_reading(self) -> Array:
         step, y, size = self.step, self.distances[:, None], len(self.distances)

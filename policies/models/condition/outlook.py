@@ -10,7 +10,7 @@ from policies.core.laws import Array, floats
 from policies.core.schema import LARGEST
 from policies.models.condition.cost import increment
 from policies.models.condition.passage import passage
-from policies.models.condition.spec import ConditionParameters, StopLevels
+from policies.models.condition.spec import ConditionParameters, Indicator, StopLevels
 
 
 @dataclass(frozen=True)
@@ -67,13 +67,17 @@ def outlook(p: ConditionParameters, policy: StopLevels, readings: Sequence[float
 def _wait(p: ConditionParameters, now: Array, levels: Array) -> Wait:
     if p.past(now, levels).any():
         return Wait(np.zeros(1), np.ones(1), p.reading_interval)
-    rooms = (p.wear(levels) - p.wear(now)).tolist()
+    return wait_for(p.indicators, (p.wear(levels) - p.wear(now)).tolist(), p.reading_interval)
+
+
+def wait_for(indicators: Sequence[Indicator], rooms: Sequence[float], interval: float) -> Wait:
+    """The time until a reading shows that any indicator has worn by more than its room."""
     passages = [
-        passage(increment(item, p.reading_interval), room, item.wear(item.failure) + room)
-        for item, room in zip(p.indicators, rooms, strict=True)
+        passage(increment(item, interval), room, item.wear(item.failure) + room)
+        for item, room in zip(indicators, rooms, strict=True)
     ]
     ages = np.unique(np.concatenate([own.ages for own in passages]))
     ages = ages[ages <= min(own.ages[-1] for own in passages)]
     running = np.prod([own.at(ages)[0] for own in passages], axis=0)
     chances = np.maximum.accumulate(np.clip(1 - running, 0, 1))
-    return Wait(ages * p.reading_interval, chances, p.reading_interval)
+    return Wait(ages * interval, chances, interval)

@@ -84,7 +84,7 @@ class Wear:
             dear = item.direction * (readings[:, driver] - item.warning) > 0
             reading = np.clip(readings[dear, driver], *item.stop_range)
             cost[dear] = p.excess_energy.scale * np.exp(p.excess_energy.growth * reading)
-        return cost * p.reading_interval
+        return floats(cost * p.reading_interval)
 
     def leap(
         self, readings: Array, room: Array, rng: np.random.Generator
@@ -99,7 +99,7 @@ class Wear:
         usual, direction = p.cost_energy * p.reading_interval, p.column("direction")
         if p.driver is None:
             gain, taken = self._until_past(room, steps, rng)
-            return readings + direction * gain, taken, usual * taken
+            return readings + direction * gain, taken, floats(usual * taken)
         gain, taken = self._until_past(room, rng.integers(steps), rng)
         going = (gain <= room).all(axis=1)
         extra = going * steps * (self.energy(readings + direction * gain) - usual)
@@ -126,8 +126,8 @@ class Wear:
                 return gain, taken
             pump, first, length = pump[doubtful], first[doubtful], length[doubtful]
             before, parts, half = before[doubtful], parts[doubtful], length // 2
-            shapes = (count[:, None, None] * shape for count in (half, length - half))
-            early = parts * rng.beta(*shapes, parts.shape)
+            first, second = (count[:, None, None] * shape for count in (half, length - half))
+            early = parts * rng.beta(first, second, parts.shape)
             middle = before + early[:, 0] - early[:, 1]
             past = (middle > room[pump]).any(axis=1)
             np.minimum.at(taken, pump[past], (first + half)[past])

@@ -147,9 +147,8 @@ class Grids:
         count, interval, tail = plans
         soonest = (count == 0) & (tail <= shortest * 1.01) & (tail > self.region.ages[0])
         throughout = (count > 0) & ((count == count.max()) | (count * interval >= tail))
-        return soonest | throughout & (interval <= shortest * 1.01) & (
-            interval > self.region.intervals[0]
-        )
+        free = interval > self.region.intervals[0]
+        return np.asarray(soonest | throughout & (interval <= shortest * 1.01) & free)
 
     def around(self, plans: Array, step: float) -> tuple[Array, float]:
         """A finer grid that reaches one step to each side of the plans, and its own step."""

@@ -68,9 +68,8 @@ def periodic(
     if (long := count > explicit).any():
         inspected[:, long] += _beyond(component, count[long], interval[long], explicit, tolerance)
     # Past the last onset nothing is left, so a plan that cannot fail shows no failures at all.
-    return _ended(
-        rows[:, : len(last)] * (last < component.last_onset * (1 - TIE)), inspected, shared
-    )
+    left = floats(last < component.last_onset * (1 - TIE))
+    return _ended(rows[:, : len(last)] * left, inspected, floats(shared))
 
 
 def _ended(last: Array, inspected: Array, shared: Array) -> Totals:

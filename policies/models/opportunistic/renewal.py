@@ -317,5 +317,5 @@ def _after_visits(
 
 def _fast_size(least: float) -> int:
     """A length at which the FFT is quick."""
-    unit = 2 ** max(math.ceil(math.log2(least)) - 3, 0)
+    unit: int = 2 ** max(math.ceil(math.log2(least)) - 3, 0)
     return unit * next(factor for factor in (5, 6, 8, 10) if factor * unit >= least)

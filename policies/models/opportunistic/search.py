@@ -150,7 +150,7 @@ class Search:
         onsets = [defect.value / n for n in range(1, 7)] if isinstance(defect, Fixed) else []
         failures = [delay.value] if isinstance(delay, Fixed) and delay.value else []
         if failures and isinstance(defect, Fixed):
-            failures += [(defect.value + delay.value) / n for n in range(1, 7)]
+            failures += [(defect.value + failures[0]) / n for n in range(1, 7)]
         ends = [(t * (1 - hair), t) for t in onsets] + [(t, t * (1 + hair)) for t in failures]
         return sorted((s, s) for s in onsets), sorted(ends)
 
@@ -197,7 +197,7 @@ class Search:
         """The floor of each valley. A descent that ends at a wall goes on from its other side."""
         target, rival, floors = self.limits.min_mtbof, math.inf, []
         for first in starts:
-            points, entered = [first], set()
+            points, entered = [first], set[Any]()
             for point in points:
                 for region in sorted(set(self._rooms(point)) - entered):
                     entered.add(region)
@@ -283,17 +283,14 @@ class Search:
                     break
         likely = [plan for plan in seen if seen[plan][1] >= target * (1 - 10 * _CLOSE)]
         found: list[Evaluation[Window]] = []
-        ceiling, met = math.inf, 0
+        ceiling, met, bias = math.inf, 0, 1.0
         for point in sorted(likely, key=seen.__getitem__) or [min(seen, key=rank)]:
             if seen[point][0] > ceiling or met == 3:
                 break
-            if (
-                seen[point][1] * (found[-1].mtbof / seen[last][1] if found and not met else 1)
-                < target * (1 - _CLOSE)
-                and found
-            ):
+            if found and seen[point][1] * (1 if met else bias) < target * (1 - _CLOSE):
                 continue
-            found.append(self._evaluate(last := point))
+            found.append(self._evaluate(point))
+            bias = found[-1].mtbof / seen[point][1]
             if found[-1].mtbof >= target:
                 ceiling, met = min(ceiling, seen[point][0] * (1 + _CLOSE / 10)), met + 1
         return found

@@ -80,7 +80,8 @@ class WindowSearch:
         return self._seen[window]
 
     def _merit(self, window: Window) -> float:
-        return float(merit(*floats(self._figures(window)), self._target))
+        cost, uptime = floats(self._figures(window))
+        return float(merit(cost, uptime, self._target))
 
     def _valleys(self, near: Window | None) -> list[Window]:
         """The best of never renewing, renewing at stoppages alone, and with an age limit too."""

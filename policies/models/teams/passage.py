@@ -154,7 +154,7 @@ def fates(component: Component, spans: Array, smooth: bool = False) -> Array:
     if isinstance(defect, Fixed):
         since = time_since(defect.value, at)
         fails = delay.ends_before(since)
-        return mass * floats([1 - fails, fails, delay.limited_mean(since)])
+        return floats(mass * floats([1 - fails, fails, delay.limited_mean(since)]))
 
     high = np.maximum(np.minimum(high, defect.horizon), low)
     nodes = panels(low, high, defect.knots, at[:, None] - delay.knots, rule=_RULE)

@@ -48,7 +48,7 @@ class Planner:
     def best(
         self, progress: Progress = silent, near: Assignment | None = None
     ) -> Evaluation[Assignment]:
-        """The cheapest plan found. One from a like asset stands if a coarse lattice has no better."""
+        """The cheapest plan found. A like asset's stands if a coarse lattice has no better."""
         problem, p = self.problem, self.problem.costing.p
         problem.refuse_impossible()
         fewest, most = problem.counts
@@ -102,7 +102,9 @@ class Planner:
         plans = {plan.inspections: plan for plan in sorted(rough, key=problem.merit, reverse=True)}
         for count in tracked(list(plans), progress):
             plans[count] = tune(problem, plans[count]).plan
-        plans |= {plan.inspections: plan for plan in [simple][simple.inspections :] + [best]}
+        plans |= {
+            plan.inspections: plan for plan in ([best] if simple.inspections else [simple, best])
+        }
         feasible = [plan for _, plan in sorted(plans.items()) if problem.merit(plan) < 1e99]
         return [problem.finished([plan]) for plan in feasible]
 

@@ -93,7 +93,7 @@ class Programme:
         table, crew = problem.costing.table, np.asarray(teams, dtype=np.intp)
         amounts = amounts_missed(table[1, crew])
         size, layers, width = len(ages), (most or 0) + 1, 1 + len(crew) * len(amounts)
-        # values[j, count, option, d]: arriving at age j from d steps before. Option 0 ends the plan.
+        # values[j, count, option, d]: arriving at age j from d steps back. Option 0 ends the plan.
         values = np.full((size, layers, width, band + 1), _BARRED)
         closers = self._close(values[:, :, 0], prices, crew, counted=most is not None)
         own = floats([self._stop(prices, *table[:3, team]) + prices.toll for team in crew])
@@ -158,7 +158,7 @@ class Programme:
         self, choice: Index, count: int, crew: Index, closers: list[int], counted: bool
     ) -> Stops:
         width = 1 + len(crew) * choice.shape[2]
-        node, amount, ages, teams = 0, 0, [], []
+        node, amount, ages, teams = 0, 0, list[float](), list[int]()
         while True:
             step, option = divmod(int(choice[node, count, amount]), width)
             node += step + 1

@@ -2,7 +2,7 @@
 
 Each step solves a quadratic model of cost − rate × length, with every gap and the age limit held
 within their ranges by stiff springs. An MTBOF target enters by its multiplier, which is a
-surcharge on failure. A fixed duration puts kinks in the cost, so ever narrower laws stand in for it.
+surcharge on failure. A fixed duration puts kinks in the cost, so ever narrower laws replace it.
 """
 
 import math

@@ -1,6 +1,7 @@
 """Filters on a table's rows, each showing how many rows it leaves."""
 
-from collections.abc import Sequence
+from collections.abc from functools import partial
+import Sequence
 from dataclasses import replace
 
 import streamlit as st
@@ -59,9 +60,7 @@ def filter_inputs(table: Table, start: Sequence[Filter], key: str) -> tuple[list
                 text = typed.strip() or ("" if given and not given.text else None)
         if text is not None:
             filters.append(condition := Filter(header, operator, text))
-            keeps = session_cached(
-                f"filter.{index}", lambda c=condition: c.keeps(table), key, condition
-            )  # type: ignore[misc]
+            keeps = session_cached(f"filter.{index}", partial(condition.keeps, table), key, condition)
             kept = kept[keeps[kept]]
             left.caption(f"{counted(len(kept), 'row')} left")
     return filters, replace(table, cells=table.cells.loc[kept]) if filters else table

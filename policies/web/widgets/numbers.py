@@ -160,7 +160,7 @@ def number_table(
             elif isinstance(value, float) and not isinstance(value, Unread):
                 # A new editor takes the focus away, so 0.10 is not worth one.
                 rewrite |= text != _text(value) and bool(message or abs(value) >= 1000)
-            _say(f"Row {number}, {columns[name][0]}", value, message)  # type: ignore[arg-type]
+            _say(f"Row {number}, {columns[name][0]}", value, message)
             found[-1][name] = value
     state[f"{key}.held"] = found
     if rewrite:

@@ -1,0 +1,1 @@
+"""From sensor readings to the indicators of condition monitoring."""

@@ -1,0 +1,141 @@
+"""One indicator: its levels, its process with intervals, and what the model misses about it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from policies.core.errors import InputError
+from policies.core.schema import parse
+from policies.core.units import Units, number, percent
+from policies.fitting.notes import counted
+from policies.fitting.readings import checks
+from policies.fitting.readings.paths import Paths
+from policies.fitting.readings.process import Interval, Process, fit_process
+from policies.models.condition.increment import Increment
+from policies.models.condition.spec import Indicator
+
+FEWEST = 8
+MISFIT = "The model does not describe"
+"""How every note about a broken assumption begins."""
+
+
+@dataclass(frozen=True)
+class Wear:
+    """An indicator, fitted to its paths."""
+
+    indicator: Indicator
+    paths: Paths
+    intervals: dict[str, Interval]
+    doubt: float
+    """The relative error of one unit's drift, from the estimate and from how units differ."""
+    notes: tuple[str, ...]
+
+
+def fit_wear(
+    name: str,
+    paths: Paths,
+    units: Units,
+    *,
+    failure: float,
+    warning: float | None,
+    start: float | None,
+) -> Wear:
+    """Raises `InputError` if the readings are too few, or do not move towards failure."""
+    if len(paths.gaps) < FEWEST:
+        raise InputError(
+            f"'{name}' has {counted(len(paths.gaps), 'step')} from one reading to the next within "
+            f"a life. A fit needs at least {FEWEST}, such as {FEWEST + 1} readings of one asset or "
+            f"two each of {FEWEST} assets, and 30 or more for a useful one"
+        )
+    sign, notes = paths.direction, list[str]()
+    start = _start(name, paths, notes) if start is None else start
+    if paths.rises.sum() <= 0:
+        raise InputError(
+            f"on average '{name}' does not {'rise' if sign > 0 else 'fall'} from {number(start)} "
+            f"towards its failure level, {number(failure)}. Check that level, and that every "
+            "renewal is marked"
+        )
+    noise = checks.sensor_noise(paths)
+    stride = checks.stride_past(paths, noise)
+    clear = paths.every(stride)
+    process = fit_process(clear.rises, clear.gaps)
+    spread, count = checks.unit_spread(clear)
+    error, (low, high) = _drift_interval(process, clear, spread, count)
+    fields = {"name": name, "start": start, "failure": failure, "drift": sign * process.drift}
+    fields |= {"volatility": process.volatility, "variance_rate": process.variance_rate}
+    fields["warning"] = start if warning is None else warning
+    try:
+        item = parse(Indicator, fields)
+    except InputError as fault:
+        raise InputError(fault.problems[0].message, fault.problems[0].field) from None
+    if warning is None:
+        item = _with_warning(item, float(np.median(paths.gaps)), notes)
+
+    if noise:
+        notes.append(
+            f"{MISFIT} the sensor of '{name}': each reading is off by about {number(noise, 2)}, an "
+            "error that does not accumulate. "
+            + f"One reading in {stride:,} was fitted, to see the wear through it. " * (stride > 1)
+            + "The volatility may still be too high, and one reading past a level may be false."
+        )
+    if pace := checks.change_of_pace(clear):
+        early, late = (number(sign * rate, 2) for rate in pace)
+        how, effect = ("speeds up", "long") if pace[1] > pace[0] else ("slows down", "short")
+        notes.append(
+            f"{MISFIT} '{name}': its wear {how}, from {early} per {units.singular} in the first "
+            f"half of a life to {late} in the second. A worn asset's remaining life will come out "
+            f"too {effect}. Fit the later readings alone."
+        )
+    if spread:
+        notes.append(
+            f"{MISFIT} '{name}': the units differ from one another, by about "
+            f"{percent(float(f'{spread / process.drift:.2g}'))} in their pace of wear. A fast one "
+            "will fail sooner than shown. The intervals allow for this; the stop levels do not."
+        )
+    if low <= 0:
+        notes.append(f"The wear of '{name}' cannot yet be told from its noise: read it for longer.")
+    intervals = {
+        "drift": (low, high) if sign > 0 else (-high, -low),
+        "volatility": process.volatility_interval,
+        "variance_rate": process.variance_rate_interval,
+    }
+    return Wear(item, paths, intervals, math.hypot(error, spread) / process.drift, tuple(notes))
+
+
+def _start(name: str, paths: Paths, notes: list[str]) -> float:
+    """The reading after a renewal, or else the first of each asset."""
+    known = paths.new.any()
+    levels = paths.level[paths.new if known else paths.first]
+    start = paths.direction * float(np.median(levels)) + 0.0
+    if not known and (np.ptp(levels) or paths.time[paths.first].any()):
+        notes.append(
+            f"A new unit's '{name}' is taken as {number(start)}, the middle of the assets' first "
+            f"readings. If they were worn by then, give the level when new (--start LEVEL)."
+        )
+    return start
+
+
+def _drift_interval(
+    process: Process, paths: Paths, spread: float, units: int
+) -> tuple[float, Interval]:
+    """The standard error, and an interval that is as skewed as the rises are."""
+    drift, time, count = process.drift, float(paths.gaps.sum()), len(paths.gaps)
+    error = math.sqrt(process.variance / time * count / (count - 1) + spread**2 / units)
+    reach = error * float(special.stdtrit((units if spread else count) - 1, 0.975))
+    if process.volatility or reach > 5 * drift:
+        return error, (drift - reach, drift + reach)
+    return error, (drift * math.exp(-reach / drift), drift * math.exp(reach / drift))
+
+
+def _with_warning(item: Indicator, interval: float, notes: list[str]) -> Indicator:
+    """Halfway to failure, or earlier if one step could cover that distance."""
+    span = item.failure - item.start
+    share = min(0.5, max(0.05, 1 - Increment.of(item, interval).highest(12) / abs(span)))
+    level = item.start + float(f"{share * span:.2g}")
+    notes.append(
+        f"No warning level was given for '{item.name}', so {number(level)} is used. It is only the "
+        "earliest level at which a stop is considered."
+    )
+    return item.model_copy(update={"warning": level})
