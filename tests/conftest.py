@@ -18,9 +18,11 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture
-def wellkept(monkeypatch, capsys):
+def wellkept(monkeypatch, capsys, tmp_path_factory):
     """Run the command; give its exit status, standard output and standard error."""
     from policies.cli import main
+
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
 
     def run(*arguments):
         monkeypatch.setattr("sys.argv", ["wellkept", *map(str, arguments)])

@@ -1,6 +1,9 @@
 """`wellkept fleet`."""
 
+import hashlib
+import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -19,12 +22,12 @@ from policies.cli.common import (
     print_pairs,
     print_table,
     progress_bar,
+    write_table,
 )
 from policies.core.errors import InputError
-from policies.core.files import check_writable, write_whole
+from policies.core.files import check_outputs, write_whole
 from policies.core.results import to_json
-from policies.scenario import units_of
-from policies.tables.export import to_csv, to_xlsx
+from policies.core.units import Units
 
 
 def fleet(
@@ -32,6 +35,12 @@ def fleet(
     register: Annotated[Path, typer.Argument(help="The asset register: CSV or xlsx.")],
     out: Annotated[
         Path | None, typer.Option(help="Write the plan to this CSV or xlsx file.")
+    ] = None,
+    tasks: Annotated[
+        Path | None, typer.Option(help="Write the task list to this CSV, xlsx or ics file.")
+    ] = None,
+    units_per_year: Annotated[
+        float | None, typer.Option(help="Time units in a year, such as running hours.")
     ] = None,
     jobs: Jobs = None,
     scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
@@ -41,10 +50,17 @@ def fleet(
     sheet: Sheet = None,
     json: Json = False,
 ) -> None:
-    """Plan every asset in a register, starting from one scenario."""
+    """Plan every asset in a register, starting from one scenario.
+
+    If it is interrupted, the same command carries on from where it was.
+    """
+    from policies.analysis.tasks import FORMATS, task_file
+
     base = policies.load(scenario)
-    if out:
-        check_writable(out, inputs=(scenario, register))
+    units, journal = Units(base.time_unit, base.currency), _journal(scenario, register)
+    check_outputs({"--out": out, "--tasks": tasks}, (scenario, register))
+    if tasks and not units.year(units_per_year):
+        raise InputError("a task list needs this, or a calendar time_unit", "units_per_year")
     if jobs is not None and scheduler is not None:
         raise InputError("a cluster has its own workers; leave this out with --scheduler", "jobs")
     with progress_bar("Planning") as progress:
@@ -57,11 +73,17 @@ def fleet(
             decimal=decimal,
             date_order=date_order,
             sheet=sheet,
+            units_per_year=units_per_year,
+            journal=journal,
             progress=progress,
         )
     if out:
-        workbook = out.suffix.lower() == ".xlsx"
-        write_whole(out, to_xlsx({"Plan": plan.rows}) if workbook else to_csv(plan.rows))
+        write_table(out, "Plan", plan.rows)
+    if tasks:
+        format = tasks.suffix.lower()[1:]
+        write_whole(tasks, task_file(plan.tasks(), format if format in FORMATS else "csv"))
+    if journal:
+        journal.unlink(missing_ok=True)
     for header, why in plan.ignored_columns.items():
         print(f"Ignored the column '{header}': {why}", file=sys.stderr)
     if json:
@@ -71,9 +93,21 @@ def fleet(
         print_table(plan.rows)
     print(f"Planned {plan.planned:,} of {len(plan.rows):,} assets{f' in {out}' if out else ''}.")
     totals = {"Cost": plan.cost_rate, "Cost today": plan.cost_rate_today, "Saving": plan.saving}
-    rate = units_of(base).money_rate
+    rate = units.money_rate
     print_pairs((label, rate(value)) for label, value in totals.items() if value is not None)
     failed = [(row["asset"], row["status"]) for row in plan.rows if row["status"] != "ok"]
     print_pairs(failed[:10], "Not planned" + " (the first ten)" * (len(failed) > 10))
     for note in plan.notes:
         print(note)
+
+
+def _journal(scenario: Path, register: Path) -> Path | None:
+    """A file in the user's cache for this pair of inputs, if there is anywhere to write."""
+    name = hashlib.sha256(os.fsencode(f"{scenario.resolve()}\n{register.resolve()}")).hexdigest()
+    with suppress(OSError, RuntimeError):
+        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "wellkept"
+        folder.mkdir(0o700, parents=True, exist_ok=True)
+        if os.access(folder, os.W_OK):
+            return folder / f"fleet-{name[:24]}.jsonl"
+    print("There is no cache folder, so an interrupted run would start again.", file=sys.stderr)
+    return None

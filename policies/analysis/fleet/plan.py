@@ -2,28 +2,31 @@
 
 import datetime
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import partial
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
 from itertools import chain
-from typing import Any
+from pathlib import Path
 
+from policies.analysis.fleet.changes import for_asset
+from policies.analysis.fleet.dates import Schedule
+from policies.analysis.fleet.journal import Journal, identity
 from policies.analysis.fleet.register import (
     DATES,
     MAX_ASSETS,
     Asset,
     Register,
-    for_asset,
     open_register,
     read_register,
 )
 from policies.analysis.fleet.worker import Solved, reason, solve_all
 from policies.analysis.rows import Row, saving
+from policies.analysis.tasks import Task
 from policies.core.errors import InputError
 from policies.core.parallel import LOST, in_parallel
 from policies.core.progress import Progress, silent
 from policies.core.results import Result
-from policies.core.units import PER_YEAR
 from policies.scenario import Scenario, Source, load, model_of, units_of
 from policies.tables.table import File
 
@@ -46,6 +49,15 @@ class FleetPlan(Result):
     ignored_columns: Mapping[str, str]
     """Why each was not used, by its header."""
     notes: tuple[str, ...]
+    _schedule: Schedule = field(repr=False, compare=False)
+
+    def tasks(self, today: datetime.date | None = None) -> list[Task]:
+        """Every asset's next tasks, in order of date, for as long as inspections find nothing.
+
+        Args:
+            today: The day from which to plan; by default, this one.
+        """
+        return self._schedule.tasks(today or datetime.date.today())
 
 
 def fleet(
@@ -58,6 +70,8 @@ def fleet(
     decimal: str | None = None,
     date_order: str | None = None,
     sheet: str | None = None,
+    units_per_year: float | None = None,
+    journal: str | os.PathLike[str] | None = None,
     progress: Progress = silent,
 ) -> FleetPlan:
     """Optimise the scenario for each asset in a register.
@@ -72,6 +86,9 @@ def fleet(
         decimal: The decimal mark, "." or ",", where the file leaves it in doubt.
         date_order: "dmy" or "mdy", where the file leaves it in doubt.
         sheet: The name of the sheet, in a workbook.
+        units_per_year: How many time units make a year, for dates, such as running hours.
+        journal: A file that keeps each finished asset, so that an interrupted run can carry on.
+            Only an asset with the very same inputs is taken from it. Delete it afterwards.
         progress: Called with the share of the work that is done.
 
     >>> register = b"asset,cost_failure\\nW1,5\\nW2,1"
@@ -82,7 +99,8 @@ def fleet(
     scenario, columns = load(scenario), columns or {}
     table = open_register(register, scenario, columns, sheet, MAX_ASSETS)
     read = read_register(table, scenario, columns, decimal, date_order)
-    return plan_fleet(scenario, read, jobs, scheduler, progress)
+    with closing(Journal(Path(journal) if journal else None)) as kept:
+        return plan_fleet(scenario, read, jobs, scheduler, progress, units_per_year, kept)
 
 
 def plan_fleet(
@@ -91,76 +109,100 @@ def plan_fleet(
     jobs: int | None,
     scheduler: str | None = None,
     progress: Progress = silent,
+    units_per_year: float | None = None,
+    journal: Journal | None = None,
 ) -> FleetPlan:
     """`fleet`, for a register that has been read already."""
-    base = replace(scenario, policy=None)
-    keys = [_parameters(base, asset) for asset in register.assets]
-    distinct = list(dict.fromkeys(key for key in keys if not isinstance(key, str)))
-    size = max(1, min(_CHUNK, len(distinct) // 200))
-    work = partial(solve_all, scenario)
-    solved: dict[Any, Solved] = {}
-    for position, result in in_parallel(work, distinct, batch=size, jobs=jobs, scheduler=scheduler):
-        solved[distinct[position]] = result or Solved(LOST)
-        progress(len(solved) / len(distinct))
+    units, cases = units_of(scenario), dict[str, Scenario]()
+    schedule = Schedule(units, units.year(units_per_year), [])
+    keys = [_enter(scenario, asset, cases) for asset in register.assets]
+    solved, resumed = _solved(cases, journal or Journal(None), jobs, scheduler, progress)
 
-    rows = [
-        _row(scenario, asset, Solved(key) if isinstance(key, str) else solved[key])
-        for asset, key in zip(register.assets, keys, strict=True)
-    ]
+    rows = []
+    for asset, key in zip(register.assets, keys, strict=True):
+        found = key if isinstance(key, Solved) else solved[key]
+        rows.append(_row(scenario, asset, found))
+        if found.policy is not None:
+            schedule.plans.append((asset, found.policy))
+            rows[-1] |= schedule.due(asset, found.policy)
     header = dict.fromkeys(chain(*sorted({tuple(row) for row in rows}, key=lambda k: (-len(k), k))))
     planned = [row for row in rows if row["status"] == "ok"]
     compared = [row for row in planned if row["saving"] is not None]
     notes = list(register.notes)
-    if scenario.policy is None:
+    if resumed:
+        notes.append(f"Carried on from an interrupted run, which had solved {resumed:,} assets.")
+    if all(case.policy is None for case in cases.values()):
         notes.append("The scenario has no policy for today, so there is no saving to show.")
     elif unfit := len(planned) - len(compared):
         notes.append(
-            f"Today's policy does not fit {unfit:,} of the assets, so they show no saving."
+            f"Today's policy is missing for {unfit:,} of the assets, or does not fit them, so they "
+            "show no saving."
         )
-    if set(DATES) & set(register.used) and not units_of(scenario).per_year:
+    if set(DATES) & set(register.used) and not schedule.per_year:
         notes.append("There are no due dates, because the time unit is not a calendar one.")
+    elif set(DATES) & set(register.used) and units.singular == "hour" and not units_per_year:
+        notes.append("The due dates take the assets to run at every hour of the year.")
     return FleetPlan(
-        rows=tuple(header | row for row in rows),
+        rows=tuple(_in_order(header | row) for row in rows),
         planned=len(planned),
-        distinct=len(distinct),
+        distinct=len(cases),
         cost_rate=math.fsum(row["cost_rate"] for row in planned),
         cost_rate_today=math.fsum(r["cost_rate_today"] for r in compared) if compared else None,
         saving=math.fsum(row["saving"] for row in compared) if compared else None,
         ignored_columns=register.ignored,
         notes=tuple(notes),
+        _schedule=schedule,
     )
 
 
-def _parameters(base: Scenario, asset: Asset) -> Any:
-    """An asset's parameters, or as text the reason that it has none."""
+def _enter(base: Scenario, asset: Asset, cases: dict[str, Scenario]) -> str | Solved:
+    """The key under which an asset's scenario is now in `cases`, or why it has none."""
+    if asset.fault:
+        return Solved(asset.fault)
     try:
-        return asset.fault or for_asset(base, asset.changes).parameters
+        case = for_asset(base, asset.changes)
     except InputError as error:
-        return reason(error)
+        return Solved(reason(error))
+    cases.setdefault(key := identity(case), case)
+    return key
+
+
+def _solved(
+    cases: Mapping[str, Scenario],
+    journal: Journal,
+    jobs: int | None,
+    scheduler: str | None,
+    progress: Progress,
+) -> tuple[dict[str, Solved], int]:
+    """Each case's optimum, and how many of them the journal held."""
+    solved = journal.earlier(cases)
+    resumed, left = len(solved), [key for key in cases if key not in solved]
+    size = max(1, min(_CHUNK, len(cases) // 16))
+    work: Sequence[Scenario] = [cases[key] for key in left]
+    for position, result in in_parallel(
+        solve_all, work, batch=size, jobs=jobs, scheduler=scheduler
+    ):
+        solved[left[position]] = result or Solved(LOST)
+        if result:
+            journal.add(left[position], result)
+        progress(len(solved) / len(cases))
+    return solved, resumed
+
+
+def _in_order(row: Row) -> Row:
+    row["notes"] = row.pop("notes")
+    return row
 
 
 def _row(scenario: Scenario, asset: Asset, solved: Solved) -> Row:
     fields = dict.fromkeys(model_of(scenario).policy.model_fields)
     measures = dict.fromkeys(["cost_rate", "mtbof", "cost_rate_today", "saving", "saving_percent"])
     row: Row = {"asset": asset.name, "status": solved.status, **fields, **measures}
+    row["notes"] = " ".join(solved.notes)
     if solved.policy is None:
         return row
-    row |= {**solved.policy.to_dict(), "cost_rate": solved.cost_rate, "mtbof": solved.mtbof}
+    row |= {**solved.policy.cells(), "cost_rate": solved.cost_rate, "mtbof": solved.mtbof}
     if (today := solved.cost_rate_today) is not None:
         row["cost_rate_today"], row["saving"] = today, today - solved.cost_rate
         row["saving_percent"] = 100 * saving(solved.cost_rate, today)
-    return row | _due(scenario, asset, solved.policy)
-
-
-def _due(scenario: Scenario, asset: Asset, policy: Any) -> dict[str, datetime.date | None]:
-    """Dates count on from the last known event, and round down to a day. None means never."""
-    per_year = units_of(scenario).per_year
-    if not (asset.dates and per_year):
-        return {}
-    unit, seen = datetime.timedelta(PER_YEAR["day"] / per_year), max(asset.dates.values())
-    installed = (asset.dates["installed"] - seen) / unit if "installed" in asset.dates else None
-    horizon = 500 * per_year
-    return {
-        name: (seen + unit * (time + 1e-9)).date() if time < horizon else None
-        for name, time in policy.due(installed, 0.0).items()
-    }
+    return row

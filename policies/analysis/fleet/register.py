@@ -1,18 +1,18 @@
 """An asset register: one row for each asset, with whatever differs from a base scenario."""
 
 import datetime
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from policies.analysis.fleet.changes import FAMILY, changeable, other_names
 from policies.core.errors import InputError, suggest
-from policies.core.laws import LAWS, Law
-from policies.core.schema import About
 from policies.core.units import TIME_POWERS
 from policies.fitting.carry import conversion
-from policies.scenario import Scenario, load, parameter_paths
+from policies.scenario import Scenario, parameter_paths
 from policies.tables.table import OVERFLOW, File, Table, key, read_table, without_unit
 from policies.tables.values import blank, dates, numbers
 
@@ -25,7 +25,7 @@ DATES = {
 _OWN = ("asset", "time_unit", *DATES)
 """The columns that are no parameter."""
 _TOTALS = ("total", "totals", "subtotal", "grand_total")
-_FAMILY = ".distribution"
+_NEVER = ("never", "inf", "infinity", "no_limit")
 _ROWS_AROUND = 1_000
 """Room for titles and empty rows, in a first check on the size of a file."""
 
@@ -55,14 +55,7 @@ class Register:
 
 def column_names(scenario: Scenario) -> list[str]:
     """Everything that a register's column can be, for a base scenario."""
-    laws = [
-        f"{stage}.{name}"
-        for stage, value in scenario.parameters
-        if isinstance(value, Law)
-        for law in LAWS.values()
-        for name in law.model_fields
-    ]
-    return list(dict.fromkeys([*_OWN, *parameter_paths(scenario), *laws]))
+    return [*_OWN, *changeable(scenario)]
 
 
 def open_register(
@@ -89,10 +82,12 @@ def read_register(
 ) -> Register:
     """Match the columns and read each row. An empty cell keeps the base scenario's value."""
     used, ignored = _matched(table, scenario, columns)
-    known = parameter_paths(scenario)
+    known = changeable(scenario)
     paths = [name for name in used if name not in _OWN]
-    words = {p for p in paths if p.endswith(_FAMILY) or (p in known and known[p][0].choices)}
+    words = {p for p in paths if p.endswith(FAMILY) or known[p].choices}
     numeric = numbers(table, [used[path] for path in paths if path not in words], decimal)
+    for header in (used[path] for path in paths if path.startswith(("policy.", "bounds."))):
+        numeric[header] = numeric[header].mask(table.cells[header].map(key).isin(_NEVER), math.inf)
     values: dict[str, list[Any]] = {
         path: list(table.cells[used[path]].map(key) if path in words else numeric[used[path]])
         for path in paths
@@ -106,9 +101,7 @@ def read_register(
     }
 
     units = texts.get("time_unit", [""] * len(table.cells))
-    powers = {
-        path: TIME_POWERS.get(_about(path, known).unit, 0) for path in paths if path not in words
-    }
+    powers = {path: TIME_POWERS.get(known[path].unit, 0) for path in paths if path not in words}
 
     def faults(index: int, row: int, given: Mapping[str, Any]) -> Iterator[str]:
         if row in overflowing:
@@ -138,13 +131,6 @@ def read_register(
     return Register(assets, used, ignored, table.notes)
 
 
-def _about(path: str, known: Mapping[str, tuple[About, Any]]) -> About:
-    """A parameter's description, though it may belong to another family of law."""
-    name = path.rpartition(".")[2]
-    others = (law.about(name) for law in LAWS.values() if name in law.model_fields)
-    return known[path][0] if path in known else next(others)
-
-
 def _matched(
     table: Table, scenario: Scenario, given: Mapping[str, str]
 ) -> tuple[dict[str, str], dict[str, str]]:
@@ -155,7 +141,7 @@ def _matched(
             raise InputError(f"'{name}' is not a parameter here; {suggest(name, names)}", "columns")
         used[name] = table.column(header)
     for name in (name for name in names if name not in used):
-        spellings = {key(name), *DATES.get(name, ())}
+        spellings = {key(name), *DATES.get(name, ()), *other_names(name)}
         table.find(name)  # This refuses a header that is there twice.
         found = [h for h in headers if without_unit(h) in spellings and h not in used.values()]
         if len(found) > 1:
@@ -168,28 +154,14 @@ def _matched(
         )
 
     own, ignored = {*_OWN, *parameter_paths(scenario)}, {}
+    own |= {name for name in names if name.startswith(("policy.", "bounds.", "targets."))}
     for name in [name for name in used if name not in own]:
         stage = name.partition(".")[0]
-        if stage + _FAMILY not in used:
+        if stage + FAMILY not in used:
             family = getattr(scenario.parameters, stage).distribution
-            ignored[used.pop(name)] = f"the scenario's {stage} is {family}; add {stage}{_FAMILY}"
+            ignored[used.pop(name)] = f"the scenario's {stage} is {family}; add {stage}{FAMILY}"
     for header in headers:
         if header not in used.values() and header not in ignored:
             hint = suggest(header, sorted(own))
             ignored[header] = "matches no parameter" + (f"; {hint}" if "?" in hint else "")
     return used, ignored
-
-
-def for_asset(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
-    """The base scenario with one asset's values, which may choose another family of law."""
-    stages = [path.removesuffix(_FAMILY) for path in changes if path.endswith(_FAMILY)]
-    if not stages:
-        return scenario.with_parameters(changes)
-    data, rest = scenario.to_dict(), dict(changes)
-    for stage in stages:
-        own = {p.partition(".")[2]: rest.pop(p) for p in changes if p.startswith(f"{stage}.")}
-        base = data["parameters"][stage]
-        data["parameters"][stage] = (
-            base | own if own["distribution"] == base["distribution"] else own
-        )
-    return load(data).with_parameters(rest)

@@ -29,7 +29,7 @@ Levels = float | Mapping[str, float]
 
 @dataclass(frozen=True, kw_only=True)
 class ReadingsFit(Result):
-    """The wear that some readings show. `indicators` and `reading_interval` are as in a scenario."""
+    """What some readings show. `indicators` and `reading_interval` are as in a scenario."""
 
     indicators: tuple[Indicator, ...]
     reading_interval: float

@@ -197,7 +197,7 @@ class Search:
         """The floor of each valley. A descent that ends at a wall goes on from its other side."""
         target, rival, floors = self.limits.min_mtbof, math.inf, []
         for first in starts:
-            points, entered = [first], set[Any]()
+            points, entered = [first], set[Region]()
             for point in points:
                 for region in sorted(set(self._rooms(point)) - entered):
                     entered.add(region)

@@ -4,6 +4,7 @@ import time
 
 import streamlit as st
 
+from policies.analysis.fleet.changes import changeable
 from policies.analysis.fleet.plan import FleetPlan, plan_fleet
 from policies.analysis.fleet.register import Register, open_register, read_register
 from policies.analysis.rows import Row
@@ -13,11 +14,14 @@ from policies.core.units import Units, number, percent
 from policies.fitting.samples import example_register
 from policies.present.charts import bar_chart
 from policies.present.escape import literal
-from policies.scenario import Scenario, parameter_paths, units_of
+from policies.scenario import Scenario, units_of
 from policies.tables.table import Table, without_unit
 from policies.web.views.policy.view import show_chart, show_metrics
+from policies.web.widgets.form import Form
 from policies.web.widgets.picker import pick_scenario
 from policies.web.widgets.tables import download_csv, download_xlsx, show_rows
+from policies.web.widgets.tasks import download_tasks
+from policies.web.widgets.time_unit import year_input
 from policies.web.widgets.uploads import (
     Upload,
     format_inputs,
@@ -39,26 +43,28 @@ def fleet_page() -> None:
     left, right = st.columns(2, gap="large")
     with right, st.container(border=True):
         scenario = pick_scenario("fleet", "Base scenario")
+        year = scenario and year_input(Form("fleet.{}".format, units_of(scenario)))
     left.markdown(
         "The register needs a column called `asset`. A column named after a parameter, such as "
         "`cost_failure` or `defect.mean`, replaces the base scenario's value, and an empty cell "
-        "keeps it. Dates under `installed` or `last_inspection` add the next due dates.\n\n"
+        "keeps it. So do an asset's own limits, such as `max_gap`, and today's policy, such as "
+        "`policy.replace_at`. Dates under `installed` or `last_inspection` add the next due dates.\n\n"
         f"This page plans up to {MAX_ASSETS} assets. For more, use the command:\n\n`{_COMMAND}`"
     )
     if scenario is None:
         return
     with left.popover("Column names for this scenario"):
-        units, known = units_of(scenario), parameter_paths(scenario).items()
+        units, known = units_of(scenario), changeable(scenario, other_laws=False).items()
         st.markdown(
-            "\n".join(f"- `{path}`: {literal(units.label(item[0]))}" for path, item in known)
+            "\n".join(f"- `{path}`: {literal(units.label(about))}" for path, about in known)
         )
     template = {"Register": example_register(scenario, 2)}
     if upload := table_input("register", lambda: example_register(scenario), template, _MAX_MB):
         with errors_shown():
-            _plan(scenario, upload)
+            _plan(scenario, upload, year or None)
 
 
-def _plan(scenario: Scenario, upload: Upload) -> None:
+def _plan(scenario: Scenario, upload: Upload, year: float | None) -> None:
     sheet = sheet_input(upload)
 
     def cells() -> Table:
@@ -84,11 +90,12 @@ def _plan(scenario: Scenario, upload: Upload) -> None:
     if register.ignored:
         lines = (f"\n- {literal(f'“{header}”: {why}')}" for header, why in register.ignored.items())
         st.warning("These columns are not used:\n" + "".join(lines))
-    inputs = upload, sheet, scenario, asset, formats
-    _show(scenario, session_cached("register.plan", lambda: _solved(scenario, register), *inputs))
+    inputs = upload, sheet, scenario, asset, formats, year
+    plan = session_cached("register.plan", lambda: _solved(scenario, register, year), *inputs)
+    _show(scenario, plan, units_of(scenario).year(year))
 
 
-def _solved(scenario: Scenario, register: Register) -> FleetPlan:
+def _solved(scenario: Scenario, register: Register, year: float | None) -> FleetPlan:
     began = time.monotonic()
     with working("Planning") as progress:
 
@@ -101,12 +108,12 @@ def _solved(scenario: Scenario, register: Register) -> FleetPlan:
                 )
             progress(done)
 
-        return plan_fleet(scenario, register, 1, None, report)
+        return plan_fleet(scenario, register, 1, None, report, year)
 
 
-def _show(scenario: Scenario, plan: FleetPlan) -> None:
+def _show(scenario: Scenario, plan: FleetPlan, year: float | None) -> None:
     units = units_of(scenario)
-    scale, period = (units.per_year, "year") if units.per_year else (1, units.singular)
+    scale, period = (year, "year") if year else (1, units.singular)
     money = f"{units.currency} per {period}".strip()
     metrics = [("Assets planned", f"{plan.planned:,} of {len(plan.rows):,}", "")]
     totals = {"Cost": plan.cost_rate, "Cost today": plan.cost_rate_today, "Saving": plan.saving}
@@ -138,6 +145,8 @@ def _show(scenario: Scenario, plan: FleetPlan) -> None:
     with st.container(horizontal=True):
         download_csv(plan.rows, "plan")
         download_xlsx({"Plan": plan.rows}, "plan")
+        if year:
+            download_tasks(plan.tasks)
 
 
 def _readable(scenario: Scenario, plan: FleetPlan, units: Units) -> list[Row]:
@@ -148,6 +157,6 @@ def _readable(scenario: Scenario, plan: FleetPlan, units: Units) -> list[Row]:
         "saving_percent": "Saving (%)",
     }
     columns = list(plan.rows[0])
-    dates = columns[columns.index("saving_percent") + 1 :]
+    dates = columns[columns.index("saving_percent") + 1 : -1]
     columns = list(dict.fromkeys(["asset", "status", *dates, *columns]))
     return labelled(scenario, [{names.get(k, k): row[k] for k in columns} for row in plan.rows])

@@ -1,8 +1,8 @@
 """Filters on a table's rows, each showing how many rows it leaves."""
 
-from collections.abc from functools import partial
-import Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -60,7 +60,9 @@ def filter_inputs(table: Table, start: Sequence[Filter], key: str) -> tuple[list
                 text = typed.strip() or ("" if given and not given.text else None)
         if text is not None:
             filters.append(condition := Filter(header, operator, text))
-            keeps = session_cached(f"filter.{index}", partial(condition.keeps, table), key, condition)
+            keeps = session_cached(
+                f"filter.{index}", partial(condition.keeps, table), key, condition
+            )
             kept = kept[keeps[kept]]
             left.caption(f"{counted(len(kept), 'row')} left")
     return filters, replace(table, cells=table.cells.loc[kept]) if filters else table

@@ -65,3 +65,14 @@ def choose_time_unit(
     basis = f"1 {longer.singular} is {number(max(factor, 1 / factor), 6)} {shorter.plural}"
     st.toast(literal(f"Converted: {basis}.") if factor != 1 else "The figures are unchanged.")
     return UnitChange(chosen, per_year, factor)
+
+
+def year_input(form: Form, start: float | None = None) -> float | None:
+    """How many time units make a year. It is asked only where the calendar may not settle it."""
+    if form.units.per_year and form.units.singular != "hour":
+        return start
+    label = f"{form.units.plural.capitalize()} in a year"
+    help = "For yearly costs and dates. With running hours, enter how many are run a year."
+    value = form.amount(f"year.{form.units.singular}", label, help, start or form.units.per_year)
+    form.mark("units_per_year", label)
+    return value
