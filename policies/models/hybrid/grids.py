@@ -18,6 +18,7 @@ SHORTEST = 1e-9
 FIRST_STEP = 0.22
 """Between neighbours on the first grid, as a logarithm of their ratio."""
 _KEPT = 12
+_ALONG = np.exp([-0.5, -0.25, -0.1, 0.1, 0.25])
 
 
 def ages_of(plans: Array) -> Array:
@@ -134,6 +135,9 @@ class Grids:
             shares = np.exp(FIRST_STEP * floats([-INF, -3, 0, 3]))
             grids += [floats([count, gap, gap * share]) for share in shares]
             grids += [floats([count, gap, np.full_like(gap, tail)]) for tail in self.corners[:1]]
+            # A late look or two buys a short reprieve, about as long as the warning.
+            few, reprieve = count <= 3, min(1.5 * component.delay.average, region.gap)
+            grids.append(floats([count[few], gap[few], np.full(few.sum(), reprieve)]))
             # Far less hangs on the count and the interval when a long time follows them.
             sparse = np.isin(count, [*ladder[:3], *ladder[::-3]]) & np.isin(gap, gaps[::-2])
             count, gap = count[sparse], gap[sparse]
@@ -170,6 +174,11 @@ class Grids:
                 (np.maximum(count - jump, count > 0), intervals, tail),
                 (count + jump, intervals, tail),
             ]
+            # With few inspections the cost follows T, so its valley runs across the two times.
+            few, ages, last = _columns(plans[:, (plans[0] <= 4) & (plans[2] < INF)])
+            last = np.where(few > 0, last, 1.5 * self.accounts.component.delay.average)
+            few, last = np.maximum(few, 1), np.minimum(last * _ALONG, 0.9 * ages)
+            rows.append((few, (ages - last) / few, last))
         grid = np.hstack([floats(np.broadcast_arrays(*row)).reshape(3, -1) for row in rows])
         grid[1] = np.maximum(grid[1], self.floor)
         grid[2] = np.maximum(grid[2], self.floor * (grid[0] == 0))
@@ -194,6 +203,11 @@ class Grids:
         if isinstance(self.accounts.component.defect, Fixed):
             return step < 1e-7
         return step < 0.01
+
+
+def _columns(plans: Array) -> tuple[Array, Array, Array]:
+    """K, T and T − KΔ, with a row for each plan."""
+    return plans[0][:, None], ages_of(plans)[:, None], plans[2][:, None]
 
 
 def _product(*axes: object) -> Array:
