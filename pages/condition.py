@@ -3,6 +3,7 @@
 from policies.web.views.condition import edit_levels, interval_tab, paths_tab, readings_tab
 from policies.web.views.learning import learning_tab
 from policies.web.views.policy.page import policy_page
+from policies.web.views.readings import own_readings
 
 policy_page(
     "condition",
@@ -13,4 +14,5 @@ policy_page(
     },
     extra_tabs={"Learning": learning_tab},
     policy_editor=edit_levels,
+    lead=own_readings,
 )

@@ -30,3 +30,14 @@ def _law(law: Law, units: Units) -> str:
         return f"always {units.duration(law.value)}" if law.value else "none"
     mean, early = units.duration(law.average), units.duration(law.quantile(0.1))
     return f"{mean} on average, and under {early} one time in ten"
+
+
+def switched_on(scenario: Scenario) -> list[str]:
+    """A sentence that names the optional inputs that are in use, if there are any."""
+    parameters, units, names = scenario.parameters, units_of(scenario), []
+    for name, info in type(parameters).model_fields.items():
+        value, about = getattr(parameters, name), parameters.about(name)
+        if not info.is_required() and value != info.default:
+            shown = f" ({units.value(about, value)})" if isinstance(value, float) else ""
+            names.append(f"{about.label[0].lower()}{about.label[1:]}{shown}")
+    return [f"Optional inputs that are in this answer: {'; '.join(names)}."] if names else []

@@ -67,7 +67,7 @@ class Decision:
     def risk(self) -> str:
         """How often failures still come."""
         found = self.study.comparison
-        text = f"For {self.whole}, expect {self._how_often(found.recommended)}"
+        text = f"Expect {self._how_often(found.recommended)}" + " among them" * (self.assets > 1)
         if found.today and found.today is not found.recommended:
             text += f", against {self._how_often(found.today)} today"
         return f"{text}."
@@ -90,7 +90,7 @@ class Decision:
         low, high = (
             float(f"{self.assets * study.per_period(c):.2g}") for c in own.cost_rate_interval
         )
-        text = f"The cost very likely (95%) lies between {number(low)} and "
+        text = f"For {self.whole}, the cost very likely (95%) lies between {number(low)} and "
         text += f"{study.units.money(high)} per {study.period}."
         if own.chance_beats_today is not None and found.recommended is not found.today:
             wins = round(own.chance_beats_today * risk.draws)

@@ -173,6 +173,7 @@ class Study:
     def main_doubt(self) -> str:
         """Which input matters most, if any is uncertain."""
         label = self.uncertainty.main_doubt if self.uncertainty else ""
+        label = label.removesuffix(": scale").removesuffix(": mean")
         return f"The input that matters most is “{label}”." if label else ""
 
     def scenario_file(self) -> str:

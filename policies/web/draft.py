@@ -1,5 +1,6 @@
 """What a visitor has entered on each policy page, valid or not, kept for the whole session."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,12 +9,14 @@ import streamlit as st
 from policies.core.errors import InputError
 from policies.models.guides import GUIDES
 from policies.scenario import Scenario, load, preset
+from policies.scenario.conversion import in_time_unit
 from policies.scenario.links import from_token
 from policies.web import address
 from policies.web.frame import page_file
 
 FIT = "estimate.fit"
 """Where the session keeps the fit whose laws were last carried to a policy page."""
+STALE_TODAY = "Today's policy is still the example's. Enter your own to see your saving."
 
 
 @dataclass
@@ -82,6 +85,16 @@ def preset_name(scenario: Scenario) -> str | None:
     """The name of the preset that a scenario is, if it is one."""
     own = scenario.name in GUIDES[scenario.model].presets
     return scenario.name if own and preset(scenario.model, scenario.name) == scenario else None
+
+
+def has_examples_policy(scenario: Scenario) -> bool:
+    """Whether today's policy is an example's, in any time unit, while the asset no longer is."""
+    for name in GUIDES[scenario.model].presets if scenario.policy else ():
+        with suppress(InputError):
+            example = load(in_time_unit(preset(scenario.model, name).to_dict(), scenario.time_unit))
+            if example.policy == scenario.policy:
+                return example.parameters != scenario.parameters
+    return False
 
 
 def linked_scenario() -> Scenario | None:

@@ -28,7 +28,7 @@ from policies.scenario.engine import rough_cost_rate
 if TYPE_CHECKING:
     from policies.fitting.fit import Fit
 
-MAX_DRAWS = 2_000
+DRAWS, MAX_DRAWS = 200, 2_000
 HEDGED = "Adjusted for uncertainty"
 
 Draw = tuple[Mapping[str, Law], Mapping[str, float]]
@@ -73,7 +73,7 @@ def uncertainty(
     *,
     fit: "Fit | None" = None,
     ranges: Mapping[str, tuple[float, float]] | None = None,
-    draws: int = 200,
+    draws: int = DRAWS,
     seed: int = 0,
     progress: Progress = silent,
 ) -> Uncertainty:
@@ -93,6 +93,28 @@ def uncertainty(
     >>> risk.recommended.chance_beats_today
     1.0
     """
+    return _weighed(comparison, fit, ranges, draws, seed, progress, thorough=True)
+
+
+def at_a_glance(
+    comparison: Comparison,
+    fit: "Fit | None",
+    ranges: Mapping[str, tuple[float, float]],
+    progress: Progress,
+) -> Uncertainty:
+    """`uncertainty`, with the same draws, for the recommendation and today's policy alone."""
+    return _weighed(comparison, fit, ranges, DRAWS, 0, progress, thorough=False)
+
+
+def _weighed(
+    comparison: Comparison,
+    fit: "Fit | None",
+    ranges: Mapping[str, tuple[float, float]] | None,
+    draws: int,
+    seed: int,
+    progress: Progress,
+    thorough: bool,
+) -> Uncertainty:
     check_whole("draws", draws, 20, MAX_DRAWS)
     check_whole("seed", seed, 0, 2**63)
     if fit is None and not ranges:
@@ -103,13 +125,16 @@ def uncertainty(
     laws = _fitted_laws(comparison.scenario, fit, draws, rng, sources)
     values = _ranged(comparison, ranges or {}, fit is not None, draws, rng, sources)
     samples: list[Draw] = list(zip(laws, values, strict=True))
+    if not thorough:
+        few = (option for option in comparison.options if option in (best, comparison.today))
+        comparison = replace(comparison, options=tuple(few))
 
     cases = {option.model: replace(option.scenario, policy=None) for option in comparison.options}
     drawn = {name: [_as_drawn(case, sample) for sample in samples] for name, case in cases.items()}
     table = floats(
         [
             [_cost(drawn[option.model][draw], option.policy) for option in comparison.options]
-            for draw in tracked(range(draws), part(progress, 0, 2))
+            for draw in tracked(range(draws), part(progress, 0, 1 + thorough))
         ]
     ).T
     today = table[comparison.options.index(comparison.today)] if comparison.today else None
@@ -119,14 +144,15 @@ def uncertainty(
         zip(comparison.options, prospects, strict=True),
         key=lambda pair: (bool(pair[1].breach), float(f"{pair[1].expected_cost_rate:.5g}")),
     )
-    rules, own = comparison.scenario, drawn[leader.model]
-    ranked = [own[draw] for draw in np.argsort(table[comparison.options.index(leader)])]
-    moved = robust_policy(leader.scenario, ranked, rules, part(progress, 1, 2))
-    costs = floats([_cost(case, moved.policy) for case in own])
-    if costs.mean() < prospect.expected_cost_rate * (1 - 1e-3):
-        told = advice(leader.scenario, moved)
-        option = replace(leader, name=HEDGED, policy=moved.policy, advice=told)
-        prospects.append(prospect := _risk(option, costs, today))
+    if thorough:
+        rules, own = comparison.scenario, drawn[leader.model]
+        ranked = [own[draw] for draw in np.argsort(table[comparison.options.index(leader)])]
+        moved = robust_policy(leader.scenario, ranked, rules, part(progress, 1, 2))
+        costs = floats([_cost(case, moved.policy) for case in own])
+        if costs.mean() < prospect.expected_cost_rate * (1 - 1e-3):
+            told = advice(leader.scenario, moved)
+            option = replace(leader, name=HEDGED, policy=moved.policy, advice=told)
+            prospects.append(prospect := _risk(option, costs, today))
     progress(1.0)
     return Uncertainty(
         recommended=prospects[comparison.options.index(best)],

@@ -5,6 +5,7 @@ Its keys are the fields of `Brief` and `Experience`, the two laws, and those of 
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from policies.analysis.plan.brief import Brief
@@ -32,9 +33,21 @@ OTHERS = {
     "example": About("Example"),
 }
 FIELDS = {
-    **{name: kind.about(name) for kind in (Brief, Experience) for name in kind.model_fields},
+    **{
+        name: replace(kind.about(name), symbol="")
+        for kind in (Brief, Experience)
+        for name in kind.model_fields
+    },
     **{name: DelayTime.about(name) for name in STAGES},
     **OTHERS,
+}
+_SHORT = {
+    "typical_life": "the typical life",
+    "one_in_ten": "the age at one in ten",
+    "warning_time": "the warning time",
+    "inspect_every": "today's inspections",
+    "visit_every": "the nearby crews",
+    "calendar": "the calendar",
 }
 
 EXAMPLES: Mapping[str, Sheet] = {
@@ -86,8 +99,8 @@ def in_unit(sheet: Sheet, unit: str) -> Sheet:
     """The sheet in another time unit. Cycles have no length until a year of them is given."""
     before = sheet.get("units_per_year") or Units(sheet.get("time_unit", "month")).per_year
     after = Units(unit).per_year
-    known = isinstance(before, int | float) and before > 0 and after
-    return _stretched(sheet, after / before if known else 1.0) | {
+    factor = after / before if isinstance(before, int | float) and before > 0 and after else 1.0
+    return _stretched(sheet, factor) | {
         "time_unit": unit,
         "units_per_year": None,
     }
@@ -110,12 +123,21 @@ def _stretched(sheet: Sheet, factor: float) -> Sheet:
     return moved(sheet, FIELDS) | laws
 
 
-def from_example(sheet: Sheet) -> list[str]:
-    """The labels of the figures that are in use and still those of the example that was opened."""
+def from_example(sheet: Sheet) -> str:
+    """A sentence on the figures that are in use and still those of an example, if there are any."""
+    figures = _of_the_example(sheet)
+    if not figures:
+        return ""
+    whole = _of_the_example({**EXAMPLES[sheet["example"]], "example": sheet["example"]})
+    these = "The figures" if figures == whole else ", ".join(figures).capitalize()
+    return f"{these} came from the made-up example, {sheet['example'].lower()}."
+
+
+def _of_the_example(sheet: Sheet) -> list[str]:
     example = EXAMPLES.get(sheet.get("example", ""), {})
     unused = Experience.model_fields if sheet.get("way", "experience") != "experience" else ()
     return [
-        FIELDS[name].label
+        _SHORT.get(name, FIELDS[name].label.lower())
         for name, value in in_unit(example, sheet.get("time_unit", "month")).items()
         if name in example
         and name not in ("name", "currency", *unused)

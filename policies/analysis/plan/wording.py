@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 def given(sheet: Sheet, brief: Brief, fitted: "Fit | None") -> tuple[str, ...]:
     """Assumptions: where the figures came from, and what was left out."""
     lines = []
-    if labels := from_example(sheet):
-        lines.append(f"From a made-up example: {'; '.join(labels).lower()}.")
+    if line := from_example(sheet):
+        lines.append(line)
     if fitted:
         lines.append(f"Wear is fitted to {sum(fitted.lives.values()):,} lives in the records.")
     elif sheet["way"] == "experience":

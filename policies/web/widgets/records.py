@@ -126,7 +126,7 @@ def _estimate(upload: Upload, unit: str, ask: bool) -> Estimate:
     _show_lives(records, upload, key, mapping)
 
     inspected = records.inspections is not None and bool(len(records.inspections) or start.missed)
-    form = Form(f"{key}.{{}}".format, Units(records.time_unit))
+    form = Form(f"{key}.{{}}".format, Units(records.time_unit), linked=False)
     mapping = mapping.overridden(**law_inputs(form, start, inspected))
     with right:
         help = "For next month's export: on this page, or with `wellkept fit --mapping`."

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from policies.analysis.comparison.ranking import compare
-from policies.analysis.comparison.uncertainty import uncertainty
+from policies.analysis.comparison.uncertainty import at_a_glance
 from policies.analysis.plan.answer import Answer, ranges_around
 from policies.analysis.plan.brief import Brief
 from policies.analysis.plan.calendar_words import calendar_units, in_calendar_words
@@ -51,6 +51,8 @@ def show_answer(
     with main:
         st.markdown(literal(f"{decision.saving()} {decision.risk()}"))
         _figures(decision)
+        for line in findings.study.limit_costs():
+            st.caption(literal(f"For each asset: {line[0].lower()}{line[1:]}"))
         for line in findings.cautions:
             st.warning(literal(sentence(without_options(line))))
         actions, picture, sure = st.container(horizontal=True), st.container(), st.container()
@@ -58,8 +60,6 @@ def show_answer(
         st.markdown("**Assumptions**")
         st.caption("\n".join(f"- {literal(line)}" for line in decision.assumptions()))
         doubt = sheet["doubt"] = form.choice("doubt", FIELDS["doubt"], sheet.get("doubt", "25"))
-    with picture:
-        _timeline(findings.study)
 
     st.subheader("What about this one?", anchor=False)
     answer, advice = this_one(form, sheet, answer)
@@ -67,11 +67,15 @@ def show_answer(
         line = until_retirement(answer, advice, calendar_units(found))
         findings = replace(findings, cautions=(line, *findings.cautions))
         (retirement.success if answer.retires_soon else main.info)(literal(line))
-    with sure, errors_shown():
-        findings = replace(findings, study=_how_sure(findings.study, fitted, int(doubt) / 100))
     findings = replace(findings, given=decision.given)
+    spread = fitted if fitted and fitted.has_spread else None
+    ranges = ranges_around(found, int(doubt) / 100, laws=spread is None)
     with actions:
-        downloads(findings, answer, with_tasks=advice is not None)
+        downloads(findings, answer, spread, ranges, with_tasks=advice is not None)
+    with picture:
+        _timeline(findings.study)
+    with sure, errors_shown():
+        _how_sure(decision, spread, ranges)
     details(findings.study, answer)
 
 
@@ -91,15 +95,14 @@ def _timeline(study: Study) -> None:
         show_chart(timeline_chart(marks, guide.time_axis, study.units, life), "timeline")
 
 
-def _how_sure(study: Study, fitted: "Fit | None", share: float) -> Study:
-    found = study.comparison
-    fitted = fitted if fitted and fitted.has_spread else None
-    ranges = ranges_around(found, share, laws=fitted is None)
+def _how_sure(
+    decision: Decision, fitted: "Fit | None", ranges: dict[str, tuple[float, float]]
+) -> None:
+    found = decision.study.comparison
     risk = cached(
         "Seeing how sure it is",
-        lambda progress: uncertainty(found, fit=fitted, ranges=ranges, progress=progress),
+        lambda progress: at_a_glance(found, fitted, ranges, progress),
         *(found.scenario, found.units_per_year, fitted, ranges),
     )
-    study = replace(study, uncertainty=risk)
-    st.markdown(f"**How sure is it?** {literal(Decision(study).sureness())}")
-    return study
+    decision = replace(decision, study=replace(decision.study, uncertainty=risk))
+    st.markdown(f"**How sure is it?** {literal(decision.sureness())}")

@@ -1,12 +1,14 @@
 """Below the answer: one component, the downloads, the ranking and the budget."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
 from policies.analysis.budget import budget
+from policies.analysis.comparison.uncertainty import uncertainty
 from policies.analysis.in_service import Advice
 from policies.analysis.plan.answer import Answer
 from policies.analysis.plan.calendar_words import calendar_units
@@ -26,6 +28,9 @@ from policies.web.widgets.form import Form
 from policies.web.widgets.tables import download, show_prose_table, show_rows, show_table
 from policies.web.widgets.tasks import download_tasks
 from policies.web.work import cached, errors_shown
+
+if TYPE_CHECKING:
+    from policies.fitting.fit import Fit
 
 _YEARS = 10
 
@@ -55,15 +60,22 @@ def _inputs(answer: Answer) -> tuple[object, ...]:
     return answer.brief, answer.comparison.scenario, answer.today, answer.age, answer.last_good
 
 
-def downloads(findings: Findings, answer: Answer, with_tasks: bool) -> None:
+def downloads(
+    findings: Findings,
+    answer: Answer,
+    fitted: "Fit | None",
+    ranges: dict[str, tuple[float, float]],
+    with_tasks: bool,
+) -> None:
     """The report and the task list. Neither is made until it is asked for."""
-    case, options = findings.study.comparison.recommended.scenario, _budget_options(answer)
+    found, options = findings.study.comparison, _budget_options(answer)
 
     def report() -> bytes:
-        try:
-            study = replace(findings.study, budget=budget(case, **options))
-        except InputError:  # Too many events to simulate; the Budget tab says so.
-            study = findings.study
+        study = findings.study
+        with suppress(InputError):  # The page says why, under the plan or in the Budget tab.
+            study = replace(study, uncertainty=uncertainty(found, fit=fitted, ranges=ranges))
+        with suppress(InputError):
+            study = replace(study, budget=budget(found.recommended.scenario, **options))
         return html_report({"": replace(findings, study=study)}, assets=answer.brief.assets)
 
     download("Download the report", report, "report.html", type="primary")

@@ -9,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from policies.analysis.plan.sheet import EXAMPLES, FIELDS, STAGES, WAYS, Sheet, in_unit
 from policies.core.units import Units
 from policies.fitting.experience import Experience
+from policies.web import address
 from policies.web.views.plan.draft import PlanDraft
 from policies.web.widgets.form import Form
 
@@ -20,6 +21,7 @@ def describe(draft: PlanDraft) -> tuple[Form, DeltaGenerator]:
     """Draw the inputs and update the sheet. The second result is the place for uploads."""
     sheet = draft.sheet
     form = Form(draft.key, Units())
+    sheet["example"] = st.session_state[form.start("example", sheet.get("example", ""))]
     _units(form, draft)
 
     sheet["way"] = st.radio(
@@ -74,6 +76,8 @@ def _units(form: Form, draft: PlanDraft) -> None:
 
     def convert() -> None:
         draft.restart(in_unit(sheet, st.session_state[key]))
+        if st.session_state[key] == "cycle":
+            st.toast("A cycle has no set length, so any times that you entered are unchanged.")
 
     left, right = st.columns(2)
     sheet["time_unit"] = left.selectbox(
@@ -115,7 +119,8 @@ def _numbers(form: Form, sheet: Sheet, names: Iterable[str]) -> None:
 
 def _section(draft: PlanDraft, title: str, *names: str) -> DeltaGenerator:
     """A box that starts open if anything in it is in use."""
-    used = any(draft.sheet.get(name) not in (None, "any") for name in names)
+    known = draft.sheet | address.current().restored
+    used = any(known.get(name) not in (None, "", "any") for name in names)
     return st.expander(title, st.session_state.setdefault(draft.key(title), used))
 
 

@@ -8,6 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from policies.analysis.plan.sheet import Sheet, brief_of, from_example, laws_of
 from policies.core.errors import InputError, Problem
 from policies.present.escape import literal
+from policies.web import address
 from policies.web.views.plan.draft import plan_draft
 from policies.web.views.plan.inputs import describe, examples
 from policies.web.widgets.form import Form
@@ -20,6 +21,7 @@ _STYLE = """<style>@media (min-width: 768px) {
 .st-key-plan-inputs { max-height: calc(100vh - 14.5rem); min-height: 24rem; overflow-y: auto;
   padding-right: .75rem; scrollbar-gutter: stable }
 .st-key-plan-inputs > * { flex-shrink: 0 }
+div:has(> .st-key-plan-examples) { margin: -3.5rem 0 0 auto; width: fit-content }
 .stColumn:has(.st-key-plan-inputs) { position: sticky; top: 4rem; align-self: flex-start }
 }</style>"""
 _EMPTY = "needs a value"
@@ -32,6 +34,8 @@ def plan_page() -> None:
     left, right = st.columns([5, 12], gap="medium")
     with left.container(key="plan-inputs", gap="xsmall"):
         form, uploads = describe(draft)
+    address.current().write()
+    with right.container(horizontal=True, horizontal_alignment="right", key="plan-examples"):
         examples(draft)
     top, below = right.container(), right.container()
     sheet, fitted, problems = draft.sheet, None, list[Problem]()
@@ -40,9 +44,8 @@ def plan_page() -> None:
         with below:
             fitted = _fitted(form, uploads)
     with top:
-        if labels := from_example(sheet):
-            name, these = sheet["example"].lower(), "; ".join(labels)
-            st.warning(literal(f"From the made-up example, {name}: {these.lower()}."))
+        if line := from_example(sheet):
+            st.warning(literal(line))
         try:
             laws = _laws(sheet, fitted)
         except InputError as error:

@@ -5,12 +5,14 @@ import math
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from policies.analysis.assumptions import switched_on
 from policies.analysis.rows import MEASURES, saving
 from policies.analysis.wording import TODAY, advice, remarks
 from policies.core.schema import About
 from policies.core.units import number, percent
 from policies.present.charts import timeline_chart
 from policies.present.escape import literal
+from policies.web.draft import STALE_TODAY
 from policies.web.views.policy.view import View, show_chart, show_metrics
 
 
@@ -35,6 +37,8 @@ def show_headline(view: View) -> DeltaGenerator:
         ]
     )
     st.markdown("  \n".join(_savings(view)))
+    for line in switched_on(scenario):
+        st.caption(literal(line))
     later = st.container()
     for remark in remarks(scenario, best):
         st.info(literal(remark))
@@ -61,6 +65,8 @@ def _savings(view: View) -> list[str]:
         cost, rate = view.today.cost_rate, view.units.money_rate
         change = f"{rate(view.best.cost_rate)} against {rate(cost)}"
         lines.append(f"This is {against(TODAY, cost)}: {literal(change)}.")
+        if view.today_is_an_example:
+            lines.append(f":orange-badge[Not yours] {STALE_TODAY}")
     parts = [against(name, other.cost_rate) for name, other in view.simpler.items()]
     lines.append(f"Beside simpler policies, it is {'; '.join(parts)}.")
     if view.best.standard_error:

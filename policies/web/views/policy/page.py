@@ -1,6 +1,6 @@
 """The anatomy that every policy page shares."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from policies.models.guides import GUIDES
 from policies.scenario import Scenario, engine, load, preset
 from policies.scenario.links import to_token
 from policies.web import address, frame
-from policies.web.draft import Draft, draft_of, drafts, follow_link
+from policies.web.draft import Draft, draft_of, drafts, follow_link, has_examples_policy
 from policies.web.views.policy import tabs
 from policies.web.views.policy.headline import show_headline
 from policies.web.views.policy.headroom import show_headroom
@@ -29,8 +29,12 @@ def policy_page(
     first_tabs: Mapping[str, Tab] | None = None,
     extra_tabs: Mapping[str, Tab] | None = None,
     policy_editor: sidebar.PolicyEditor | None = None,
+    lead: Callable[[Draft], None] | None = None,
 ) -> None:
-    """Draw the whole page of a model, with any tabs of its own around the cost curves."""
+    """Draw the whole page of a model, with any tabs of its own around the cost curves.
+
+    `lead` draws a step of the model's own above the answer.
+    """
     guide = GUIDES[name]
     frame.start(guide.title, guide.situation)
     st.container(key="phone").caption("To change the inputs, tap **»** at the top left.")
@@ -46,6 +50,8 @@ def policy_page(
     }
     with address.kept(name):
         follow_link(name)
+        if lead:
+            lead(draft_of(name))
         if screen := _first_screen(name, policy_editor):
             view, later = screen
             key = address.start("tab", f"{name}.tab", next(iter(contents)))
@@ -124,7 +130,7 @@ def _solved(scenario: Scenario, form: Form) -> View | None:
             today = cached("Costing", lambda _: engine.evaluate(scenario), scenario)
         except InputError as error:
             form.complain(error, "Today's policy could not be costed.")
-    return View(scenario, best, today, simpler, form)
+    return View(scenario, best, today, simpler, form, has_examples_policy(scenario))
 
 
 def _rounded(value: Any) -> Any:
