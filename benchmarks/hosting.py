@@ -1,24 +1,31 @@
 """One visitor, and then ten at once, in Chromium against a real server on loopback.
 
 The browser shares the machine with the server, so the times include its drawing. Each visitor is a
-tab with a session of its own. The tabs share the browser's cache of scripts.
+tab with a session of its own. The tabs share the browser's cache of scripts. Release 1.0 is taken
+from the repository's history, and measured in the same way.
 """
 
 import asyncio
 import statistics
+import subprocess
+import sys
+import tempfile
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 from playwright.async_api import BrowserContext, Page, async_playwright
 
 from benchmarks.memory import watched
-from benchmarks.timing import pretty, report
-from policies.models import MODELS
-from policies.web.frame import TOOLS
-from tests.web.browser.harness import CHROMIUM, QUIET, served
+from benchmarks.timing import pretty, ratio, report
+from tests.web.browser.harness import CHROMIUM, QUIET, ROOT, served
 
 PATIENCE = 150_000
+RELEASE = "373173e"
+MODELS = ("opportunistic", "defaulting", "hybrid", "teams", "standby", "condition")
+PAGES = (*MODELS, "estimate", "compare", "fleet", "published")
+"""The pages that both releases have."""
 _CHANGES = {
     **dict.fromkeys(MODELS, ("Cost of a planned", "[data-testid=stMetricValue]")),
     "estimate": ("Fix the shape", "[data-testid=stMetricValue]"),
@@ -67,8 +74,8 @@ async def change(page: Page, name: str, factor: float) -> float:
     """The seconds from entering a value that no one has tried to seeing the new answer."""
     await page.locator("[data-test-script-state=notRunning]").wait_for()
     label, answer = _CHANGES[name]
-    field = page.get_by_role("textbox", name=label).first
-    value = factor * float(await field.input_value() or 4)
+    field = page.locator(f"input[aria-label^='{label}']").first
+    value = factor * float((await field.input_value()).replace(",", "") or 4)
     await field.fill(f"{value:.0f}" if label == "Assets" else f"{value:.4g}")
     await page.evaluate(_STOPWATCH, answer)
     await field.press("Enter")
@@ -90,34 +97,52 @@ def show(label: str, result: Visit) -> None:
     report(label, f"first result {pretty(result.first)}{changes}")
 
 
-async def measure() -> None:
+async def measure(checkout: Path) -> dict[str, float]:
     """One visitor on a cold server, and then one on each of the ten pages."""
-    names = [*MODELS, *TOOLS]
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
         profile = await browser.new_context(reduced_motion="reduce")
-        with served() as (address, server), watched(server.pid) as samples:
-            alone = await visit(profile, address, names[0], 0.9)
+        began = time.perf_counter()
+        with served(checkout=checkout) as (address, server), watched(server.pid) as samples:
+            start = time.perf_counter() - began
+            report("Until the server answers", pretty(start))
+            alone = await visit(profile, address, PAGES[0], 0.9)
             show("Alone, with a cold server and browser", alone)
             report("Memory of the server", f"{max(samples):.0f} MB")
             await profile.pages[0].close()
-            results = await asyncio.gather(*(visit(profile, address, name, 0.8) for name in names))
+            results = await asyncio.gather(*(visit(profile, address, name, 0.8) for name in PAGES))
             family = psutil.Process().children(recursive=True)
             browsing = sum(sum(p.cpu_times()[:2]) for p in family if "chrom" in p.name())
             serving = sum(psutil.Process(server.pid).cpu_times()[:4])
         await browser.close()
-    for name, result in zip(names, results, strict=True):
+    for name, result in zip(PAGES, results, strict=True):
         show(f"Ten at once: {name}", result)
     report("Processor time in all", f"server {pretty(serving)}, Chromium {pretty(browsing)}")
     errors, peak = sum(result.errors for result in [alone, *results]), max(samples)
     report("Errors", str(errors), errors == 0)
-    report(
-        "Peak memory of the server and its workers (target 690 MB)", f"{peak:.0f} MB", peak < 690
-    )
+    report("Peak memory, with any workers (target 690 MB)", f"{peak:.0f} MB", peak < 690)
+    return {
+        "First result on a cold server": alone.first,
+        "The same, with the server's start": start + alone.first,
+        "Median wait of ten visitors": statistics.median(result.first for result in results),
+        "Longest wait of ten visitors": max(result.first for result in results),
+    }
 
 
 def main() -> None:
-    if CHROMIUM:
-        asyncio.run(measure())
-    else:
+    if not CHROMIUM:
         report("Skipped", "Chromium is not installed")
+        return
+    ours = asyncio.run(measure(ROOT))
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        report("Release 1.0", "is not in this copy's history")
+        return
+    print("\nRelease 1.0:")
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["tar", "-xC", folder], input=archive.stdout, check=True)
+        subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
+        theirs = asyncio.run(measure(Path(folder)))
+    print()
+    for label, seconds in ours.items():
+        ratio(label, seconds, theirs[label], 2)

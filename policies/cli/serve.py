@@ -22,7 +22,7 @@ def app(
     browser: Annotated[bool, typer.Option(help="Open the app in a browser.")] = True,
 ) -> None:
     """Start the web app on localhost."""
-    command = [sys.executable, "-m", "streamlit", "run", str(app_script())]
+    command = [sys.executable, "-m", "policies.web.server", "run", str(app_script())]
     command += [f"--server.address={host}", f"--server.port={port}"]
     if not browser:
         command.append("--server.headless=true")

@@ -12,9 +12,9 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 from scipy import special
-from scipy.interpolate import CubicHermiteSpline
 
 from policies.core.laws import Array, floats
 from policies.models.condition.spec import Indicator
@@ -124,7 +124,7 @@ class Increment:
         return floats(np.exp(np.interp(-np.log(chance), -self._log_tail(at), at)))
 
     @cached_property
-    def _log_tail(self) -> CubicHermiteSpline:
+    def _log_tail(self) -> "scipy.interpolate.CubicHermiteSpline":
         low, high = max(self.lowest(40), 1e-18 * self.rise), self.highest(150)
         # Even in the logarithm near 0, and in x itself further out.
         bend = (high - low) / 40
@@ -135,7 +135,7 @@ class Increment:
         masses = (self.density(nodes) * weights).sum(axis=1)
         tails, edges = masses[::-1].cumsum()[::-1][:-20], edges[:-21]
         slopes = -edges * self.density(edges) / tails
-        return CubicHermiteSpline(np.log(edges), np.log(tails), slopes)
+        return scipy.interpolate.CubicHermiteSpline(np.log(edges), np.log(tails), slopes)
 
     def density_after(self, count: Array, x: Array) -> Array:
         """The density of the wear after so many readings. Their total shape must be large."""

@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from policies.core.laws import Array, floats
 from policies.models.condition.increment import Increment, gauss_panels
@@ -41,7 +41,7 @@ class Passage:
     def __init__(self, ages: Array, curves: Array) -> None:
         over = np.flatnonzero(curves[0] > 1e-12)[-1] + 2
         self.ages, curves = ages[:over], curves[:, :over]
-        self._spline = CubicSpline(self.ages, curves, axis=1)
+        self._spline = scipy.interpolate.CubicSpline(self.ages, curves, axis=1)
 
     def at(self, ages: Array) -> Array:
         """The curves as rows. They are constant before the first of `ages` and after the last."""

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+import scipy
 
 from policies.core.errors import InputError
 from policies.core.laws import Array, floats
@@ -98,7 +98,7 @@ class _Search:
         tolerance = 2e-3 * min(jump, ends[1] - ends[0])
         inward = {0: tolerance, len(grid) - 1: -tolerance}.get(lowest)
         if inward is None or along(best[1] + 10 * inward) < best[0]:
-            found = minimize_scalar(
+            found = scipy.optimize.minimize_scalar(
                 lambda x: along(ends[0] + x),
                 bounds=(0, ends[1] - ends[0]),
                 options={"xatol": tolerance},
@@ -133,7 +133,11 @@ class _Search:
         def excess(share: float) -> float:
             return math.log(self.mtbof(between(share)) / target) - 1e-7
 
-        return between(brentq(excess, 0, 1, xtol=1e-14, rtol=1e-9)) if excess(1) > 0 else safe
+        return (
+            between(scipy.optimize.brentq(excess, 0, 1, xtol=1e-14, rtol=1e-9))
+            if excess(1) > 0
+            else safe
+        )
 
 
 def _ranges(p: ConditionParameters, limits: Limits) -> Array:

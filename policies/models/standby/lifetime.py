@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.interpolate import PPoly
+import scipy
 
 from policies.core.laws import TIE, Array, Fixed, Law, floats
 from policies.models.schedule import Component
@@ -20,7 +20,7 @@ class Lifetime:
     """A piecewise polynomial within about 1e-8 of the distribution function."""
 
     edges: Array
-    pieces: PPoly
+    pieces: "scipy.interpolate.PPoly"
     """A function of the position along the edges, so that no scale can overflow its powers."""
     cuts: Array
     """A few of the edges, at which to cut integrals."""
@@ -55,7 +55,7 @@ def lifetime(defect: Law, delay: Law) -> Lifetime:
     table = np.concatenate(done)
     table = table[np.argsort(table[:, 0])]
     edges = np.append(table[:, 0], component.horizon)
-    pieces = PPoly(table[:, 1:].T, np.arange(len(edges), dtype=float))
+    pieces = scipy.interpolate.PPoly(table[:, 1:].T, np.arange(len(edges), dtype=float))
     # Cutting where the life passes a few levels keeps each panel of an integral smooth.
     levels = [1e-6, 1e-3, 0.05, 0.3, 0.7, 0.95, 0.999, 1 - 1e-6]
     passed = np.searchsorted(np.maximum.accumulate(table[:, -1]), levels)

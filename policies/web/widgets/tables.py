@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 import streamlit as st
 
 from policies.core.units import number
 from policies.present.escape import literal
 from policies.tables.export import Rows, cell, columns_of, to_csv, to_xlsx
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _TYPES = {
     "csv": "text/csv",
@@ -20,8 +22,10 @@ _TYPES = {
 }
 
 
-def _display_frame(rows: Rows, digits: int = 4) -> pd.DataFrame:
+def _display_frame(rows: Rows, digits: int = 4) -> "pd.DataFrame":
     """Rows rounded for reading. A column of plain numbers stays numeric, so that it sorts."""
+    import pandas as pd  # A page with no table does not wait for it.
+
     columns: dict[str, list[Any]] = {}
     for key in columns_of(rows):
         values = [cell(row.get(key)) for row in rows]
@@ -59,6 +63,8 @@ def show_rows(rows: Rows, digits: int = 4) -> None:
 
 def show_prose_table(rows: Rows, name: str) -> None:
     """`show_table` for a few rows with sentences in them, which wrap."""
+    import pandas as pd
+
     texts = [{literal(k): literal(_text(v, 4)) for k, v in row.items()} for row in rows]
     st.table(pd.DataFrame(texts), hide_index=True, border="horizontal")
     download_csv(rows, name)

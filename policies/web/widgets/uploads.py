@@ -7,17 +7,17 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from policies.present.escape import literal
-from policies.tables.table import MAX_BYTES, Table
-from policies.tables.values import DATE_ORDERS, DECIMALS
-from policies.tables.workbook import unpacked_size
 from policies.web.widgets.tables import download
 from policies.web.work import Busy
+
+if TYPE_CHECKING:
+    from policies.tables.table import Table
 
 EXAMPLE = "a simulated example"
 MAX_PASTED = 1_000_000
@@ -118,6 +118,8 @@ def format_inputs(
     upload: Upload, decimal: str | None = None, date_order: str | None = None
 ) -> dict[str, Any]:
     """The answers that a table's numbers and dates need when they could be read in two ways."""
+    from policies.tables.values import DATE_ORDERS, DECIMALS
+
     starts = {"decimal": decimal, "date_order": date_order}
     questions = {
         "decimal": ("Decimal mark", DECIMALS, ("Point: 1,234.5", "Comma: 1.234,5")),
@@ -140,7 +142,7 @@ def format_inputs(
     }
 
 
-def show_preview(upload: Upload, table: Table) -> None:
+def show_preview(upload: Upload, table: "Table") -> None:
     """The top of a table as it was read."""
     st.caption(literal(f"Read {len(table.cells):,} rows from {upload.name}. The first few:"))
     st.dataframe(table.cells.head(5).rename_axis("Row in the file"))
@@ -149,6 +151,9 @@ def show_preview(upload: Upload, table: Table) -> None:
 @contextmanager
 def room_for(upload: Upload) -> Iterator[None]:
     """Read large files one at a time, and refuse one that would not fit in a small container."""
+    from policies.tables.table import MAX_BYTES
+    from policies.tables.workbook import unpacked_size
+
     size = len(upload.data)
     with suppress(Exception):  # Text, or a damaged workbook that the reader will explain.
         size = unpacked_size(upload.data)
