@@ -21,7 +21,7 @@ from benchmarks.memory import watched
 from benchmarks.timing import pretty, ratio, report
 from tests.web.browser.harness import CHROMIUM, QUIET, ROOT, served
 
-PATIENCE = 150_000
+PATIENCE = 300_000
 RELEASE = "373173e"
 MODELS = ("opportunistic", "defaulting", "hybrid", "teams", "standby", "condition")
 PAGES = (*MODELS, "estimate", "compare", "fleet", "published")
@@ -32,8 +32,9 @@ _CHANGES = {
     "compare": ("Assets", "[data-testid=stMain] p"),
 }
 """For each page, an input to change and where the answer appears."""
+_SENTENCE = "[data-testid=stAlertContentSuccess]"
 _ANSWERS = {
-    "compare": "p:has-text('expect to spend')",
+    "estimate": "[data-testid=stMetricValue]",
     "fleet": "[data-testid=stMetricValue]",
     "published": "p:has-text('Verdicts on')",
 }
@@ -66,12 +67,13 @@ async def arrive(profile: BrowserContext, address: str, name: str) -> tuple[Page
     await page.goto(f"{address}/{name}")
     if name in ("estimate", "fleet"):
         await page.get_by_role("button", name="Try a simulated example").click()
-    await page.locator(_ANSWERS.get(name) or _CHANGES[name][1]).first.wait_for()
+    await page.locator(_ANSWERS.get(name, _SENTENCE)).first.wait_for()
     return page, time.perf_counter() - began
 
 
 async def change(page: Page, name: str, factor: float) -> float:
     """The seconds from entering a value that no one has tried to seeing the new answer."""
+    await page.locator(".js-plotly-plot").first.wait_for()
     await page.locator("[data-test-script-state=notRunning]").wait_for()
     label, answer = _CHANGES[name]
     field = page.locator(f"input[aria-label^='{label}']").first

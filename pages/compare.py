@@ -8,3 +8,4 @@ frame.start(
 )
 with address.kept("compare"):
     compare_page()
+frame.finish()

@@ -8,3 +8,4 @@ frame.start(
 )
 with address.kept("estimate"):
     estimate_page()
+frame.finish()

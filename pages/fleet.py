@@ -6,3 +6,4 @@ from policies.web.views.fleet import fleet_page
 frame.start("Fleet", "A plan for every asset in your register, starting from one scenario.")
 with address.kept("fleet"):
     fleet_page()
+frame.finish()

@@ -8,3 +8,4 @@ frame.start(
 )
 with address.kept("plan"):
     plan_page()
+frame.finish()

@@ -8,3 +8,4 @@ frame.start(
     "Each printed number is recomputed here, and any row opens in the calculator.",
 )
 published_page()
+frame.finish()

@@ -17,6 +17,7 @@ TOOLS = {
     "published": "Published results",
 }
 """Page name and label of everything that is neither Plan nor a policy."""
+_PAINTED = "painted"
 _STYLE = """<style>
 .stMainBlockContainer { padding-top: 3.75rem; max-width: 80rem }
 .stTable table { min-width: 56rem }
@@ -35,6 +36,33 @@ def link(name: str, label: str, icon: str | None = None, **query: str) -> None:
         st.page_link(page_file(name), label=label, icon=icon, query_params=query or None)
     except StreamlitAPIException:  # The page is running alone, without the rest of the app.
         st.caption(label)
+
+
+def words_first() -> bool:
+    """Whether to leave out a chart or a block of code, because the visit has only just begun.
+
+    A browser stops drawing while it loads the large scripts for those. `finish` brings them.
+    """
+    if not st.context.url or st.session_state.get(_PAINTED):
+        return False
+    st.session_state[_PAINTED] = False
+    return True
+
+
+def finish() -> None:
+    """End a page. If `words_first` held anything back, the browser asks for it once it is idle."""
+    if st.session_state.get(_PAINTED) is not False:
+        return
+    st.session_state[_PAINTED] = True
+    drawn = []
+
+    @st.fragment(run_every=0.3)
+    def ask_again() -> None:
+        if drawn:
+            st.rerun()
+        drawn.append(True)
+
+    ask_again()
 
 
 def start(title: str, summary: str) -> None:

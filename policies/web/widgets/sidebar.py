@@ -21,6 +21,7 @@ from policies.scenario.conversion import in_time_unit
 from policies.scenario.links import to_token
 from policies.web.address import SCENARIO
 from policies.web.draft import Draft, adopt, open_page
+from policies.web.frame import words_first
 from policies.web.widgets.form import Form, is_table
 from policies.web.widgets.time_unit import choose_time_unit
 from policies.web.work import errors_shown
@@ -165,7 +166,8 @@ def save_and_open(draft: Draft, scenario: Scenario | None) -> None:
                 query=f"{SCENARIO}={to_token(scenario)}"
             )
             st.caption("This link holds all the inputs:")
-            st.code(address.geturl(), language=None)
+            if not words_first():
+                st.code(address.geturl(), language=None)
         if opened := upload_scenario(draft.lasting_key("upload")):
             if opened.model != draft.model:
                 open_page(opened, "From a file")

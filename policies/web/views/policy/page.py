@@ -63,6 +63,7 @@ def policy_page(
                         draw(view)
             with later:
                 show_headroom(view)
+    frame.finish()
 
 
 def _first_screen(
@@ -79,17 +80,16 @@ def _first_screen(
         scenario = _validated(draft, form)
     complete = scenario is not None and (scenario.policy is None) == ("policy" not in draft.data)
     _keep(scenario if complete else None)
-    sidebar.save_and_open(draft, scenario if complete else None)
+    screen = None
     with top:
-        view = _solved(scenario, form) if scenario else None
-        if view is None:
-            return None
-        draft.best = _rounded(view.best.policy.to_dict())
-        later = show_headline(view)
-        with st.container(horizontal=True):
-            frame.link("compare", "Compare policies, budget and report", ":material/balance:")
-            frame.link("fleet", "Plan a fleet of these", ":material/table_rows:")
-    return view, later
+        if view := _solved(scenario, form) if scenario else None:
+            draft.best = _rounded(view.best.policy.to_dict())
+            screen = view, show_headline(view)
+            with st.container(horizontal=True):
+                frame.link("compare", "Compare policies, budget and report", ":material/balance:")
+                frame.link("fleet", "Plan a fleet of these", ":material/table_rows:")
+    sidebar.save_and_open(draft, scenario if complete else None)
+    return screen
 
 
 def _keep(scenario: Scenario | None) -> None:

@@ -16,6 +16,7 @@ from policies.models.guidance import Guide
 from policies.present.charts import line_chart
 from policies.present.escape import literal
 from policies.scenario import Scenario, guide_of, model_of, units_of
+from policies.web.frame import words_first
 from policies.web.widgets.form import Form
 
 
@@ -59,6 +60,9 @@ Tab = Callable[[View], None]
 def show_chart(figure: go.Figure | Plot, key: str) -> None:
     """Draw a figure at the width of its container."""
     figure = line_chart(figure) if isinstance(figure, Plot) else figure
+    if words_first():
+        st.container(height=int(figure.layout.height or 340), border=False)
+        return
     buttons = ["select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]
     config = {"displaylogo": False, "modeBarButtonsToRemove": buttons}
     st.plotly_chart(figure, key=f"chart.{key}", config=config)
