@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install run test lint bench
+.PHONY: install run test lint bench fuzz
 
 install: .venv/installed
 
@@ -21,6 +21,9 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
+
+fuzz: install
+	$(BIN)/python -m tests.fuzz $(or $(SECONDS),600) $(SEED)
 
 bench: install
 	$(BIN)/python -m benchmarks $(ONLY)

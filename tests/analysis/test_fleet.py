@@ -1,6 +1,8 @@
 import datetime
+import math
 import socket
 
+import icalendar
 import openpyxl
 import pytest
 from distributed import LocalCluster
@@ -10,6 +12,7 @@ from policies import InputError
 from policies.analysis.fleet import worker
 from policies.fitting.samples import example_register
 from policies.scenario import model_of, preset
+from tests.plant_assets import plant
 from tests.support import ROOT, build, csv_rows, strict_json, weibull, workbook
 
 WELL_HEAD = ROOT / "examples" / "well-head.toml"
@@ -162,3 +165,96 @@ def test_a_scheduler_that_is_not_there_is_named(monkeypatch):
 def test_an_unknown_value_and_a_row_of_totals_are_not_planned():
     found = plan("asset,cost_failure\nA,NaN\nB,n/a\nC,6\nTotal,6\n")
     assert [row["asset"] for row in found.rows if row["status"] == "ok"] == ["C"]
+
+
+def test_the_register_gives_limits_and_todays_policy_and_notes_are_kept():
+    base = plant("gearbox", "adaptive")
+    text = (
+        "asset,max_gap,round_to,today inspect_by,policy.replace_at,bounds.replace_at.high\n"
+        "A,12,1,6,never,\nB,,,,80,60\nC,,,,,\nD,-1,,,,\n"
+    )
+    first, second, third, fourth = plan(text, base).rows
+    limited = plant("gearbox", "adaptive", targets={"max_gap": 12, "round_to": 1})
+    today = plant("gearbox", "hybrid").with_policy(
+        {"inspections": math.inf, "interval": 6, "replace_at": math.inf}
+    )
+    assert first["cost_rate"] == pytest.approx(policies.optimize(limited).cost_rate, rel=1e-3)
+    assert first["cost_rate_today"] == pytest.approx(policies.evaluate(today).cost_rate, rel=1e-3)
+    assert (second["replace_at"], "held at your limit" in second["notes"]) == (60, True)
+    assert (third["saving"], third["notes"]) == (None, "")
+    assert fourth["status"].startswith("targets.max_gap: must be greater than 0")
+
+
+def test_an_interrupted_run_carries_on_and_changed_inputs_are_solved_again(
+    wellkept, tmp_path, monkeypatch
+):
+    calls, most = [], 3
+
+    def solve(case, _):
+        if len(calls) == most:
+            raise KeyboardInterrupt
+        calls.append(case.parameters.cost_failure)
+        return policies.optimize(case)
+
+    monkeypatch.setattr(worker, "solve", solve)
+    register = tmp_path / "r.csv"
+    register.write_text("asset,cost_failure\nA,5\nB,6\nC,7\nD,8\nE,9\n")
+    command = ["fleet", WELL_HEAD, register, "--jobs", 1, "--json"]
+    assert wellkept(*command)[0]
+    register.write_text(register.read_text().replace("B,6", "B,6.5"))
+    most = 99
+    resumed, afresh = (strict_json(wellkept(*command)[1]) for _ in range(2))
+    assert calls == [5, 6, 7, 6.5, 8, 9, 5, 6.5, 7, 8, 9]
+    assert resumed["rows"] == afresh["rows"]
+    assert "had solved 2 assets" in resumed["notes"][0]
+
+
+def test_a_journal_survives_a_torn_line_and_spares_other_files(tmp_path):
+    text, journal = "asset,cost_failure\nA,5\nB,1\n", tmp_path / "j"
+    whole = plan(text, journal=journal)
+    journal.write_bytes(journal.read_bytes()[:-9])
+    again = plan(text, journal=journal)
+    assert (again.rows, "solved 1 assets" in again.notes[0]) == (whole.rows, True)
+    journal.write_text("my diary")
+    with pytest.raises(InputError, match="some other file"):
+        plan(text, journal=journal)
+    assert journal.read_text() == "my diary"
+
+
+def test_near_neighbours_get_the_optima_that_they_would_alone():
+    base = plant("seal", "hybrid")
+    cases = [base.with_parameters({"defect.scale": scale}) for scale in (65, 50, 80, 58)]
+    assert [found.cost_rate for found in worker.solve_all(cases)] == pytest.approx(
+        [policies.optimize(case).cost_rate for case in cases], rel=1e-3
+    )
+
+
+def test_the_task_list_agrees_with_advise_in_every_format(wellkept, tmp_path):
+    gearbox, today = ROOT / "examples" / "gearbox.toml", datetime.date.today()
+    installed, seen = (today - datetime.timedelta(days) for days in (1900, 20))
+    (tmp_path / "r.csv").write_text(f'asset,installed,last_inspection\n"=G,1",{installed},{seen}\n')
+    for name in ("t.csv", "t.xlsx", "t.ics"):
+        assert wellkept("fleet", gearbox, tmp_path / "r.csv", "--tasks", tmp_path / name)[0] == 0
+    month = 365.25 / 12
+    best = policies.load(gearbox).with_policy(None)
+    step = policies.advise(best, age=1900 / month, last_good=1880 / month)
+    due = installed + datetime.timedelta(int(step.next_age * month))
+    rows = csv_rows((tmp_path / "t.csv").read_bytes())
+    assert [rows[0][key] for key in ("asset", "action", "due_date")] == [
+        "'=G,1",
+        "Inspect",
+        str(due),
+    ]
+    assert rows[-1]["action"] == "Replace"
+    sheet = openpyxl.load_workbook(tmp_path / "t.xlsx").active
+    assert (sheet["A2"].data_type, sheet["C2"].value.date()) == ("s", due)
+    events = icalendar.Calendar.from_ical((tmp_path / "t.ics").read_bytes()).walk("VEVENT")
+    assert (events[0]["SUMMARY"], events[0]["DTSTART"].dt) == ("Inspect: =G,1", due)
+    assert len({event["UID"] for event in events}) == len(rows)
+
+
+def test_running_hours_set_the_dates():
+    bounds = {"inspections": [0, 0], "replace_at": [2000, 2000]}
+    base = build("hybrid", bounds=bounds).to_dict() | {"time_unit": "hour"}
+    (row,) = plan("asset,installed\nA,2025-01-01\n", base, units_per_year=1000).rows
+    assert row["replace_by"] == datetime.date(2027, 1, 1)

@@ -10,6 +10,7 @@ from tests.support import ROOT, open_link
 
 SAVED = ROOT / "tests" / "data" / "saved"
 FORMAT_1 = json.loads((SAVED / "format-1.json").read_text())
+FORMAT_1 |= json.loads((SAVED / "new-keys.json").read_text())
 
 
 @pytest.mark.parametrize("name", FORMAT_1)

@@ -1,7 +1,9 @@
 """How fields read numbers."""
 
+import pytest
+
 from policies.scenario import load
-from tests.web.driver import enter, errors, field, metrics, open_page, run
+from tests.web.driver import enter, errors, field, metrics, open_page, run, widget
 
 
 def entered(app, model="opportunistic"):
@@ -24,3 +26,26 @@ def test_text_that_is_no_number_is_kept_and_is_not_taken_for_an_empty_field():
     assert len(app.sidebar.error) == 1
     assert "nan" not in errors(app)
     assert (field(app, "Longest gap allowed").value, metrics(app)) == ("six", {})
+
+
+def test_the_address_follows_the_inputs_and_a_new_unit_converts_them():
+    app = open_page("opportunistic")
+    assert not app.query_params
+    run(enter(app, "Cost of a failure", "23,4"))
+    yearly = float(metrics(app)["Cost-rate"])
+    run(widget(app.selectbox, "Time unit").select("month"))
+    again = open_page("opportunistic", **app.query_params)
+    assert field(again, "Cost of a failure").value == "23.4"
+    assert 12 * float(metrics(again)["Cost-rate"]) == pytest.approx(yearly, rel=1e-3)
+
+
+def test_what_is_left_of_an_example_is_named_beside_the_answer():
+    def words(app):
+        return " ".join(item.value for item in [*app.markdown, *app.caption])
+
+    app = open_page("opportunistic")
+    assert "still the example's" not in words(app)
+    assert "still the example's" in words(run(enter(app, "Cost of a failure", 9)))
+    assert "Optional inputs that are in this answer: shocks" in words(open_page("hybrid")).replace(
+        "\\", ""
+    )

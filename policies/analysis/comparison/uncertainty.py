@@ -125,6 +125,8 @@ def _weighed(
     laws = _fitted_laws(comparison.scenario, fit, draws, rng, sources)
     values = _ranged(comparison, ranges or {}, fit is not None, draws, rng, sources)
     samples: list[Draw] = list(zip(laws, values, strict=True))
+    labels = {path: about.label for path, (about, _) in numbers_in(comparison).items()}
+    labels |= {stage: comparison.scenario.parameters.about(stage).label for stage in laws[0]}
     if not thorough:
         few = (option for option in comparison.options if option in (best, comparison.today))
         comparison = replace(comparison, options=tuple(few))
@@ -162,17 +164,17 @@ def _weighed(
         seed=seed,
         sources=tuple(sources),
         ranges=dict(ranges or {}),
-        main_doubt=_main_doubt(comparison, samples, table[comparison.options.index(best)]),
+        main_doubt=_main_doubt(labels, samples, table[comparison.options.index(best)]),
     )
 
 
-def _main_doubt(comparison: Comparison, samples: Sequence[Draw], costs: Array) -> str:
+def _main_doubt(labels: Mapping[str, str], samples: Sequence[Draw], costs: Array) -> str:
     """Each input, or each fitted law, is scored by the variance that a regression gives to it."""
-    known, (laws, values) = numbers_in(comparison), samples[0]
-    inputs = {known[path][0].label: [[own[path] for _, own in samples]] for path in values}
+    laws, values = samples[0]
+    inputs = {labels[path]: [[own[path] for _, own in samples]] for path in values}
     for stage in laws:
         marks = [[own[stage].quantile(share) for own, _ in samples] for share in (0.1, 0.7)]
-        inputs[comparison.scenario.parameters.about(stage).label] = np.log1p(marks).tolist()
+        inputs[labels[stage]] = np.log1p(marks).tolist()
     owners = np.array([label for label, rows in inputs.items() for _ in rows])
     table = np.nan_to_num(floats([row for rows in inputs.values() for row in rows]))
     table = (table - table.mean(axis=1, keepdims=True)) / (

@@ -9,11 +9,13 @@ from policies.analysis.comparison.ranking import Comparison
 from policies.analysis.comparison.uncertainty import numbers_in
 from policies.analysis.in_service import Advice, advise
 from policies.analysis.plan.brief import Brief
-from policies.analysis.tasks import Clock, Task, tasks_of
+from policies.analysis.tasks import MOST, Clock, Task, tasks_of
 from policies.core.errors import InputError
 from policies.core.units import PER_YEAR
 from policies.scenario.engine import evaluate
 
+_MOST_SEARCHES = 12
+"""Near retirement each task takes a search of its own, so fewer are listed."""
 _CYCLES_AHEAD = 1.5
 """Retirement changes what is best for a component only within about so many of its lives."""
 
@@ -69,7 +71,8 @@ class Answer:
     def tasks(self, asset: str) -> list[Task]:
         """The component's tasks. They begin with the step that `advice` gives."""
         due = self._retiring if self.retires_soon else self.comparison.recommended.policy.due
-        since = partial(tasks_of, asset, due, self.clock, today=self.today)
+        most = _MOST_SEARCHES if self.retires_soon else MOST
+        since = partial(tasks_of, asset, due, self.clock, today=self.today, most=most)
         return since(-self.age, self.last_good - self.age, until=self.brief.retire_on)
 
     def _until_retirement(self, age: float, last_good: float) -> Advice:
