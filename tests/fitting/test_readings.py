@@ -130,7 +130,7 @@ def test_a_replacement_is_no_increment():
         ({"noise": 1}, "does not accumulate"),
         ({"power": 1.6}, "speeds up"),
         ({"power": 0.6}, "slows down"),
-        ({"spread": 0.4, "units": 12}, "units differ"),
+        ({"spread": 0.4, "units": 20}, "units differ"),
     ],
 )
 def test_a_model_that_does_not_fit_is_named(fault, words):

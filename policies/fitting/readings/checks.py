@@ -94,8 +94,8 @@ def unit_spread(paths: Paths) -> tuple[float, int]:
     between = float((totals**2 / times).sum()) / (count - 1)
     # The second statistic is not misled by a few large jumps.
     robust = float((totals**2 / np.maximum(np.bincount(groups, left**2), 1e-300)).sum())
-    clear = special.fdtrc(count - 1, free, between / max(variance, 1e-300)) < 0.002
-    if not clear or special.chdtrc(count - 1, robust) > 0.02:
+    clear = special.fdtrc(count - 1, free, between / max(variance, 1e-300)) < 0.005
+    if not clear or special.chdtrc(count - 1, robust) > 0.05:
         return 0.0, count
     usual = (times.sum() - (times**2).sum() / times.sum()) / (count - 1)
     spread = math.sqrt((between - variance) / usual)
