@@ -5,7 +5,10 @@ import platform
 import subprocess
 import sys
 
-NAMES = ["accuracy", "opportunistic", "hybrid", "teams", "pumps", "commands", "fitting", "hosting"]
+NAMES = [
+    *("accuracy", "optima", "opportunistic", "hybrid", "teams", "pumps", "fleet"),
+    *("commands", "fitting", "tables", "hosting"),
+]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"No benchmark called {', '.join(unknown)}; choose from {', '.join(NAMES)}")

@@ -108,7 +108,9 @@ def read_dates(
     places = [place for place, text in written.items() if text in midnights]
     seconds = np.array([clocks[place] for place in places], float)
     starts = np.array([midnights[written[place]] for place in places], "datetime64[us]")
-    found[places] = starts + pd.to_timedelta(seconds, unit="s").round("us").to_numpy()
+    valid = ~np.isnan(seconds)
+    times = starts + np.round(1e6 * np.where(valid, seconds, 0)).astype("timedelta64[us]")
+    found[places] = np.where(valid, times, np.datetime64("NaT"))
     years = found.astype("datetime64[Y]").astype(np.int64) + 1970
     found[(years < _YEARS[0]) | (years > _YEARS[1])] = np.datetime64("NaT")
     return found

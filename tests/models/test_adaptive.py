@@ -140,3 +140,10 @@ def test_an_mtbof_target_is_met_more_cheaply_than_by_a_fixed_shape(name):
 def test_free_inspections_have_no_best_count():
     with pytest.raises(policies.InputError, match="no finite best count"):
         policies.optimize(plant("seal", "adaptive", cost_inspection=0))
+
+
+def test_a_life_too_long_for_its_gaps_is_refused():
+    defect = {"distribution": "weibull", "scale": 1e11, "shape": 3}
+    scenario = plant("seal", "adaptive", defect=defect)
+    with pytest.raises(policies.InputError, match="too many to cost exactly"):
+        policies.evaluate(scenario.with_policy({"rules": [{"inspect_after": 3}]}))

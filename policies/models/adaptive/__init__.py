@@ -12,6 +12,7 @@ MODEL = Model(
     optimize=search.optimize,
     simulate=simulate.simulate,
     comparators=simpler.comparators,
+    rough_cost_rate=cost.rough_cost_rate,
     any_shape=True,
     best_step=in_service.best_step,
 )

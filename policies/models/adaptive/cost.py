@@ -36,6 +36,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.core.errors import InputError
 from policies.core.laws import TIE, Array, Fixed, floats
 from policies.core.ledger import Index
 from policies.core.results import Evaluation
@@ -48,6 +49,7 @@ _MAX_JUMPS = 120
 _VISIT_DECAYS = floats([1.5, 4, 9, 25])
 # Radau's points, and the far end. They stay accurate where a panel holds thousands of legs.
 _POINTS = floats([0, 0.6 - math.sqrt(0.06), 0.6 + math.sqrt(0.06), 1])
+_MOST_GAPS = 1e9
 _CUBICS = np.linalg.inv(np.vander(_POINTS, increasing=True))
 
 
@@ -116,7 +118,25 @@ def asset_of(p: AdaptiveParameters) -> Asset:
 
 def evaluate(parameters: AdaptiveParameters, plan: Plan) -> Evaluation[Plan]:
     """The long-run performance of a plan."""
-    return account(asset_of(parameters), plan)
+    asset = asset_of(parameters)
+    check_resolved(asset, plan.longest_gap(), plan.replace_at)
+    return account(asset, plan)
+
+
+def rough_cost_rate(parameters: AdaptiveParameters, plan: Plan) -> float:
+    """The cost-rate alone, which stays right for longer lives than the MTBOF does."""
+    asset = asset_of(parameters)
+    check_resolved(asset, 1e4 * plan.longest_gap(), plan.replace_at)
+    return account(asset, plan).cost_rate
+
+
+def check_resolved(asset: Asset, gap: float, replace_at: float) -> None:
+    """Refuse gaps so short beside the ages that rounding would hide the failures in them."""
+    if min(asset.ageing.component.latest(9.0), replace_at) > _MOST_GAPS * gap:
+        raise InputError(
+            f"a long life would hold over {_MOST_GAPS:.0e} inspections, too many to cost exactly",
+            "parameters.defect",
+        )
 
 
 @lru_cache(maxsize=8)

@@ -9,7 +9,7 @@ from policies.core.laws import Fixed, floats
 from policies.core.limits import Limits, small_saving
 from policies.core.results import Evaluation, Optimum, as_optimum
 from policies.models.adaptive.ages import MAX_LISTED, Route, Tuner, route_of
-from policies.models.adaptive.cost import Asset, account, asset_of
+from policies.models.adaptive.cost import Asset, account, asset_of, check_resolved
 from policies.models.adaptive.grids import best_policy
 from policies.models.adaptive.lattice import Solution
 from policies.models.adaptive.room import Room, room_of
@@ -28,7 +28,9 @@ def optimize(
 ) -> Optimum[Plan]:
     """The cheapest plan within the limits."""
     asset, room = asset_of(parameters), room_of(limits)
+    check_resolved(asset, room.longest, room.oldest)
     best, _ = best_within(asset, room, limits)
+    check_resolved(asset, best.policy.longest_gap(), best.policy.replace_at)
     idle = account(asset, NOTHING).cost_rate
     binding = limits.binding(best.policy.summary(parameters), best.mtbof, best.policy.longest_gap())
     return as_optimum(
