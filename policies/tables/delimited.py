@@ -57,7 +57,7 @@ def text_grid(
         rows = boxed_rows(lines, head, wanted, notes)
     else:
         rows = _split(lines, delimiter, stray, lined_up(head, delimiter, wanted))
-    del lines  # They go as soon as the rows have been taken.
+    del lines
     grid = Grid.of(rows)
     if stray:
         notes.append(f"A quotation mark in {name_rows(stray)} is not closed, and was read as text.")
@@ -98,7 +98,7 @@ def _delimiter(head: list[str], wanted: set[str]) -> str:
     if is_boxed(head):
         return "|"
     tables = {
-        mark: [cells[:MAX_COLUMNS] for _, cells in islice(_split(head, mark, []), HEAD)]
+        mark: [cells[:MAX_COLUMNS] for _, cells in islice(_split(list(head), mark, []), HEAD)]
         for mark in (*_MARKS, GAP, " ")
     }
     found = {mark: find_header(rows, wanted) for mark, rows in tables.items()}
@@ -142,12 +142,15 @@ def _is_one_column(head: list[str]) -> bool:
 
 
 def _split(
-    lines: Sequence[str],
+    lines: list[str],
     delimiter: str,
     stray: list[int],
     mend: Callable[[str, list[str]], list[str]] | None = None,
 ) -> Numbered:
-    """The rows. One with a quoted line break counts once; `stray` gets those with a lone quote."""
+    """The rows. One with a quoted line break counts once; `stray` gets those with a lone quote.
+
+    Each line is emptied once it is read, so that the text is never in memory twice.
+    """
     width = _usual_count(lines, delimiter)
     number = position = single_until = 0
     while position < len(lines):
@@ -167,6 +170,7 @@ def _split(
                 stray.append(number)
             elif '="' in line:  # How exports keep a code's leading zeros.
                 cells = [re.sub(r'^="([^"]*)"$', r"\1", cell) for cell in cells]
+        lines[position] = ""
         position += used
         if line:
             yield number, mend(line, cells) if mend and used == 1 else cells

@@ -77,6 +77,11 @@ class Grid:
         return found
 
 
+def release_memory() -> None:
+    """Hand back what Arrow keeps of the text that has been dropped."""
+    pa.default_memory_pool().release_unused()
+
+
 def _blocks(rows: Iterable[tuple[int, list[str]]]) -> Iterator[list[tuple[int, list[str]]]]:
     block, size = [], 0
     for row in rows:
@@ -93,6 +98,9 @@ def spread(cells: "pd.Series[str] | None", rows: Rows, empty: Any = None) -> Any
     """A column's text in these rows. Long gaps share the memory of `empty`, a column of nothing."""
     if cells is None:
         return pd.array([""] * len(rows), dtype="str") if empty is None else empty.copy()
+    first = int(cells.index.to_numpy().searchsorted(rows[0]))
+    if np.array_equal(cells.index[first : first + len(rows)], rows):
+        return cells.array[first : first + len(rows)]
     if len(cells) * _SPARSE > len(rows):
         return cells.reindex(rows, fill_value="").array
     cells = cells[cells.index.isin(rows)]

@@ -12,7 +12,7 @@ import pandas as pd
 from policies.core.errors import InputError, suggest
 from policies.core.files import check_size, read_bytes
 from policies.tables.delimited import text_grid
-from policies.tables.grid import MAX_CELLS, MAX_COLUMNS, Grid, Rows, spread
+from policies.tables.grid import MAX_CELLS, MAX_COLUMNS, Grid, Rows, release_memory, spread
 from policies.tables.layout import Layout, lay_out, slipped
 from policies.tables.names import code, key, name_rows, without_unit
 from policies.tables.workbook import Sheet, read_sheet
@@ -130,7 +130,10 @@ def read_table(
     else:
         grid, delimiter, notes = text_grid(data, wanted, [*expected, *words], max_rows)
         source = Sheet(grid, notes)
+    del data
+    release_memory()
     layout = lay_out(source.grid, wanted, keep_totals)
+    release_memory()
     if not len(layout.rows):
         cause = f"; the sheet holds {UNCALCULATED}" if source.uncalculated else ""
         raise InputError(f"the table needs a row of headers and at least one row of data{cause}")

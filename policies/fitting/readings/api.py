@@ -20,6 +20,7 @@ from policies.fitting.readings.wear import Wear, fit_wear
 from policies.models.condition.spec import MAX_INDICATORS, Indicator
 from policies.scenario import Scenario, Source, load
 from policies.scenario.conversion import in_time_unit
+from policies.tables.grid import release_memory
 from policies.tables.names import key
 from policies.tables.table import File
 
@@ -119,6 +120,7 @@ def fit_readings(
     if names is not None and not 1 <= len(names) <= MAX_INDICATORS:
         raise InputError(f"needs a level for 1 to {MAX_INDICATORS} indicators", "failure")
     read = read_readings(open_readings(readings, form.columns, sheet), names, form)
+    release_memory()
     return fit_read(read, failure, warning, start, resets, progress)
 
 

@@ -155,6 +155,7 @@ class Search:
     def refuse_endless(self, chosen: Schedule, cost_rate: float) -> None:
         """Raise if acting ever more often is ever cheaper, so that no policy is the best."""
         a, edge = self.accounts, 3 * SHORTEST * self.accounts.component.mean_life
+        edge = min(edge, 0.4 * self.region.gap, 0.4 * self.region.ages[1])  # Or a limit forced it.
         if chosen.replace_at < edge and self.region.ages[0] == 0:
             raise InputError(
                 f"with a planned replacement that costs {a.cost_preventive:g} there is no best "

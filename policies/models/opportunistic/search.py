@@ -78,7 +78,8 @@ class Search:
             found += [plan for each in best for plan in (*self._simpler(each), each)]
         found.sort(key=lambda plan: _intricacy(plan.policy))
         chosen = self.limits.choose(found)
-        self._refuse_endless(chosen, max(s_low, t_low))
+        if chosen.policy.inspect_by < self._region.ends[1] * 0.999 or not self.p.cost_inspection:
+            self._refuse_endless(chosen, max(s_low, t_low))
         return chosen
 
     def optimum(self) -> Optimum[Window]:
