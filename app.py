@@ -28,11 +28,9 @@ st.markdown(
 
 st.subheader("Or study one policy", anchor=False)
 guides = list(GUIDES.items())
-for first in range(0, len(guides), 3):
-    for column, (name, guide) in zip(
-        st.columns(3, border=True), guides[first : first + 3], strict=False
-    ):
-        with column:
+for first in range(0, len(guides), 4):
+    for column, (name, guide) in zip(st.columns(4), guides[first : first + 4], strict=False):
+        with column.container(border=True, height="stretch"):
             st.markdown(guide.situation)
             frame.link(name, f"**{guide.title}**", ":material/arrow_forward:")
 

@@ -37,7 +37,7 @@ def switched_on(scenario: Scenario) -> list[str]:
     parameters, units, names = scenario.parameters, units_of(scenario), []
     for name, info in type(parameters).model_fields.items():
         value, about = getattr(parameters, name), parameters.about(name)
-        if not info.is_required() and value != info.default:
+        if not info.is_required() and value != info.default and not about.choices:
             shown = f" ({units.value(about, value)})" if isinstance(value, float) else ""
             names.append(f"{about.label[0].lower()}{about.label[1:]}{shown}")
     return [f"Optional inputs that are in this answer: {'; '.join(names)}."] if names else []

@@ -16,7 +16,10 @@ from policies.web.frame import page_file
 
 FIT = "estimate.fit"
 """Where the session keeps the fit whose laws were last carried to a policy page."""
-STALE_TODAY = "Today's policy is still the example's. Enter your own to see your saving."
+STALE_TODAY = (
+    ":orange-badge[From the example] Today's policy is still the example's. If yours differs, "
+    "enter it to see your saving."
+)
 
 
 @dataclass
@@ -89,12 +92,13 @@ def preset_name(scenario: Scenario) -> str | None:
 
 def has_examples_policy(scenario: Scenario) -> bool:
     """Whether today's policy is an example's, in any time unit, while the asset no longer is."""
+    examples = []
     for name in GUIDES[scenario.model].presets if scenario.policy else ():
         with suppress(InputError):
-            example = load(in_time_unit(preset(scenario.model, name).to_dict(), scenario.time_unit))
-            if example.policy == scenario.policy:
-                return example.parameters != scenario.parameters
-    return False
+            data = in_time_unit(preset(scenario.model, name).to_dict(), scenario.time_unit)
+            examples.append(load(data))
+    changed = all(example.parameters != scenario.parameters for example in examples)
+    return changed and any(example.policy == scenario.policy for example in examples)
 
 
 def linked_scenario() -> Scenario | None:

@@ -194,3 +194,10 @@ def test_the_example_from_file_to_stop_levels(wellkept, tmp_path):
     assert rows == sorted(rows, key=lambda row: float(row["remaining_life"]))
     assert (len(rows), rows[0]["last_read"]) == (8, str(datetime.date(2026, 11, 23)))
     assert "Stop and renew as soon as" in wellkept(*arguments)[1]
+
+
+def test_assets_that_are_not_told_apart_are_not_averaged():
+    with pytest.raises(InputError, match="share their time and differ widely"):
+        policies.fit_readings(
+            FILE, failure=LEVELS, columns={"asset": "", "event": ""}, resets="keep"
+        )

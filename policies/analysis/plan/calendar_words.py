@@ -8,7 +8,7 @@ from policies.core.laws import Fixed
 from policies.core.units import PER_YEAR, Units
 from policies.scenario import guide_of
 
-_LEAST = {"month": 18, "week": 10, "day": 10}
+_LEAST = {"month": 12, "week": 10, "day": 10}
 """A time is rounded in the largest unit of which it has this many, so by 5% at the very most."""
 _CALENDAR = ("year", "quarter", *_LEAST)
 

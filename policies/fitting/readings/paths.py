@@ -190,8 +190,8 @@ def _averaged(paths: Paths, name: str, failure: float, notes: list[str]) -> Path
     offsets = paths.level - paths.level[own][group]
     means = paths.level[own] + np.bincount(group, offsets) / np.bincount(group)
     merged, rows = replace(paths.only(own), level=means), name_rows(paths.row[~own])
-    spread, span = np.std(paths.level - means[group]), abs(paths.direction * failure - means.min())
-    if own.mean() < 0.8 and spread > 0.05 * span:
+    spread = np.sqrt(((paths.level - means[group]) ** 2).sum() / (~own).sum())
+    if own.mean() < 0.9 and spread > 0.07 * abs(paths.direction * failure - means.min()):
         raise InputError(
             f"readings of '{name}' share their time and differ widely, in {rows}. If they are of "
             "different assets, name that column (--column asset=HEADER). If the time starts again "

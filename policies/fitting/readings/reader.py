@@ -126,8 +126,8 @@ class _Reader:
         asset = pd.Series("Asset", cells.index)
         if "asset" in named:
             asset = unified(cells[named["asset"]])
-            if (asset == "").any():
-                raise InputError(f"the asset is not named in {name_rows(cells.index[asset == ''])}")
+            if len(unnamed := cells.index[(asset == "") & ~np.isnan(time)]):
+                raise InputError(f"the asset is not named in {name_rows(unnamed)}")
         renewed = self._renewed(named["event"]) if "event" in named else None
         return self._readings(asset, time, cells.index, values, [*named.values(), *used], renewed)
 

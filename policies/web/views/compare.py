@@ -71,7 +71,7 @@ def compare_page() -> None:
         st.success(f"**{literal(found.recommended.advice)}**")
         st.markdown(literal(study.verdict()))
         if has_examples_policy(scenario):
-            st.markdown(f":orange-badge[Not yours] {STALE_TODAY}")
+            st.markdown(STALE_TODAY)
         for note in (*study.limit_costs(), *switched_on(scenario), *found.notes):
             st.caption(literal(note))
         fitted = st.session_state.get(FIT)

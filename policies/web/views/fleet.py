@@ -16,6 +16,7 @@ from policies.present.charts import bar_chart
 from policies.present.escape import literal
 from policies.scenario import Scenario, units_of
 from policies.tables.table import Table, without_unit
+from policies.web.draft import STALE_TODAY, has_examples_policy, preset_name
 from policies.web.views.policy.view import show_chart, show_metrics
 from policies.web.widgets.form import Form
 from policies.web.widgets.picker import pick_scenario
@@ -121,6 +122,8 @@ def _show(scenario: Scenario, plan: FleetPlan, year: float | None) -> None:
         if value is not None and plan.planned:
             metrics.append((literal(f"{label} ({money})"), number(scale * value), ""))
     show_metrics(metrics)
+    if plan.saving is not None and (preset_name(scenario) or has_examples_policy(scenario)):
+        st.markdown(STALE_TODAY)
     for note in plan.notes:
         st.info(note)
     if failed := [row for row in plan.rows if row["status"] != "ok"]:

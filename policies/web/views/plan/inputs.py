@@ -69,6 +69,17 @@ def examples(draft: PlanDraft) -> None:
         st.button("Clear all inputs", on_click=draft.restart, args=({},))
 
 
+def try_example(draft: PlanDraft) -> None:
+    """A way to see an answer at once, for a page that is still empty."""
+    name, sheet = next(iter(EXAMPLES.items()))
+    st.button(
+        f"Or try a made-up {name.lower()}",
+        on_click=draft.restart,
+        args=({**sheet, "example": name},),
+        icon=":material/science:",
+    )
+
+
 def _units(form: Form, draft: PlanDraft) -> None:
     sheet = draft.sheet
     old = sheet.get("time_unit", "month")

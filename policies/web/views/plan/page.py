@@ -10,7 +10,7 @@ from policies.core.errors import InputError, Problem
 from policies.present.escape import literal
 from policies.web import address
 from policies.web.views.plan.draft import plan_draft
-from policies.web.views.plan.inputs import describe, examples
+from policies.web.views.plan.inputs import describe, examples, try_example
 from policies.web.widgets.form import Form
 from policies.web.work import errors_shown
 
@@ -21,9 +21,9 @@ _STYLE = """<style>@media (min-width: 768px) {
 .st-key-plan-inputs { max-height: calc(100vh - 14.5rem); min-height: 24rem; overflow-y: auto;
   padding-right: .75rem; scrollbar-gutter: stable }
 .st-key-plan-inputs > * { flex-shrink: 0 }
-div:has(> .st-key-plan-examples) { margin: -3.5rem 0 0 auto; width: fit-content }
 .stColumn:has(.st-key-plan-inputs) { position: sticky; top: 4rem; align-self: flex-start }
 }</style>"""
+_FIRST_FIGURES = ("typical_life", "cost_inspection", "cost_preventive", "cost_failure")
 _EMPTY = "needs a value"
 
 
@@ -34,9 +34,8 @@ def plan_page() -> None:
     left, right = st.columns([5, 12], gap="medium")
     with left.container(key="plan-inputs", gap="xsmall"):
         form, uploads = describe(draft)
-    address.current().write()
-    with right.container(horizontal=True, horizontal_alignment="right", key="plan-examples"):
         examples(draft)
+    address.current().write()
     top, below = right.container(), right.container()
     sheet, fitted, problems = draft.sheet, None, list[Problem]()
     laws: dict[str, Any] = {}
@@ -56,6 +55,8 @@ def plan_page() -> None:
             problems += error.problems
         if problems:
             _still_needed(form, problems)
+            if not any(sheet.get(name) for name in _FIRST_FIGURES) and sheet["way"] == "experience":
+                try_example(draft)
             return
         # The engine is loaded only now, so that the empty page is quick.
         from policies.web.views.plan.answer import show_answer

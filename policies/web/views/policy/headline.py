@@ -66,7 +66,7 @@ def _savings(view: View) -> list[str]:
         change = f"{rate(view.best.cost_rate)} against {rate(cost)}"
         lines.append(f"This is {against(TODAY, cost)}: {literal(change)}.")
         if view.today_is_an_example:
-            lines.append(f":orange-badge[Not yours] {STALE_TODAY}")
+            lines.append(STALE_TODAY)
     parts = [against(name, other.cost_rate) for name, other in view.simpler.items()]
     lines.append(f"Beside simpler policies, it is {'; '.join(parts)}.")
     if view.best.standard_error:
