@@ -49,3 +49,12 @@ def test_what_is_left_of_an_example_is_named_beside_the_answer():
     assert "Optional inputs that are in this answer: shocks" in words(open_page("hybrid")).replace(
         "\\", ""
     )
+
+
+def test_answers_from_experience_follow_the_time_unit():
+    app = open_page("estimate")
+    run(widget(app.radio, "Start from").set_value("Experience"))
+    run(enter(app, "By what age have half", 5))
+    run(widget(app.selectbox, "Time unit").select("month"))
+    again = open_page("estimate", **app.query_params)
+    assert [field(page, "By what age have half").value for page in (app, again)] == ["60", "60"]

@@ -22,8 +22,10 @@ from policies.web.frame import page_file
 from policies.web.views.policy.view import show_chart, show_metrics
 from policies.web.widgets.form import Form
 from policies.web.widgets.laws import STAGES, TITLES
+from policies.web.widgets.numbers import held as held_number
 from policies.web.widgets.records import records_input, show_notes
 from policies.web.widgets.tables import show_table
+from policies.web.widgets.time_unit import choose_time_unit
 from policies.web.work import errors_shown, sentence, session_cached
 
 
@@ -31,18 +33,26 @@ def estimate_page() -> None:
     """Choose where the knowledge comes from, and show what it implies."""
     left, right = st.columns([3, 1])
     ways = {"Records": _from_records, "Experience": _from_experience}
-    way = left.radio(
-        "Start from", list(ways), key="estimate.way", horizontal=True, persist_state="session"
-    )
-    unit = right.selectbox(
-        "Time unit",
-        [*reversed(PER_YEAR), "cycle"],
-        key="estimate.unit",
-        help="Dates are turned into this unit. Plain numbers are taken to be in it already.",
-        persist_state="session",
-    )
+    form = Form("estimate.{}".format, Units())
+    key = form.start("way", "Records")
+    way = left.radio("Start from", list(ways), key=key, horizontal=True, persist_state="session")
+    # The unit that the figures are in follows the list only once they have been converted.
+    held = form.start("figures_in", "year")
+    help = "Dates are turned into this unit, and so are your answers from experience."
+    options = [*reversed(PER_YEAR), "cycle"]
+    if way == "Records":  # The records have a unit of their own, so there is nothing to ask.
+        key = form.start("time_unit", "year")
+        unit = right.selectbox("Time unit", options, key=key, help=help, persist_state="session")
+        if all(held_number(form.key(name)) is None for name in Experience.model_fields):
+            st.session_state[held] = unit
+    else:
+        if change := choose_time_unit(form, st.session_state[held], right, options, help):
+            fields = {name: Experience.about(name) for name in Experience.model_fields}
+            form.rescale(fields, change.factor)
+            st.session_state[held] = change.unit
+        unit = st.session_state[form.start("figures_in", "year")]
     with errors_shown():
-        ways[way](Form("estimate.{}".format, Units(unit)))
+        ways[way](Form(form.key, Units(unit)))
 
 
 def _from_records(form: Form) -> None:

@@ -111,7 +111,7 @@ def _follow_address() -> None:
     asked = {key: st.query_params[key] for key in _ADDRESS if key in st.query_params}
     if not asked or asked == st.session_state.get("published.address"):
         return
-    source = asked.get("paper", "")
+    source = asked.get("paper") or st.query_params.get("source", "")
     try:
         place = find_case(source, asked.get("table"), asked.get("row"))
     except InputError as error:
