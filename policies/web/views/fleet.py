@@ -48,8 +48,8 @@ def fleet_page() -> None:
     left.markdown(
         "The register needs a column called `asset`. A column named after a parameter, such as "
         "`cost_failure` or `defect.mean`, replaces the base scenario's value, and an empty cell "
-        "keeps it. So do an asset's own limits, such as `max_gap`, and today's policy, such as "
-        "`policy.replace_at`. Dates under `installed` or `last_inspection` add the next due dates.\n\n"
+        "keeps it. The same goes for limits, such as `max_gap`, and for today's policy, such as "
+        "`policy.replace_at`. Dates under `installed` or `last_inspection` add due dates.\n\n"
         f"This page plans up to {MAX_ASSETS} assets. For more, use the command:\n\n`{_COMMAND}`"
     )
     if scenario is None:
