@@ -126,8 +126,10 @@ class Wear:
                 return gain, taken
             pump, first, length = pump[doubtful], first[doubtful], length[doubtful]
             before, parts, half = before[doubtful], parts[doubtful], length // 2
-            first, second = (count[:, None, None] * shape for count in (half, length - half))
-            early = parts * rng.beta(first, second, parts.shape)
+            early_shape, late_shape = (
+                count[:, None, None] * shape for count in (half, length - half)
+            )
+            early = parts * rng.beta(early_shape, late_shape, parts.shape)
             middle = before + early[:, 0] - early[:, 1]
             past = (middle > room[pump]).any(axis=1)
             np.minimum.at(taken, pump[past], (first + half)[past])
