@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -57,9 +56,10 @@ def optimize(scenario: Source, *, method: str | None = None, seed: int = 0) -> O
     if method is not None and method not in model.methods:
         hint = suggest(method, model.methods) if model.methods else "it has only one"
         raise InputError(f"'{method}' is no optimiser of model '{model.name}'; {hint}", "method")
-    search = partial(solve, method=method, seed=seed)
-    best = search(scenario)
-    costs = limit_costs(scenario, best, search)
+    best = solve(scenario, method=method, seed=seed)
+    # Another method's own shortfall is no cost of the limits, so the default one prices them.
+    priced = solve(scenario) if method and limits_of(scenario).names else best
+    costs = limit_costs(scenario, priced, solve)
     notes = in_sentences(scenario, {k: cost for k, cost in costs.items() if cost}, best.cost_rate)
     return replace(best, limit_costs=costs, notes=(*best.notes, *notes))
 

@@ -51,9 +51,10 @@ def words_first() -> bool:
 
 def finish() -> None:
     """End a page. If `words_first` held anything back, the browser asks for it once it is idle."""
-    if st.session_state.get(_PAINTED) is not False:
-        return
+    held_back = st.session_state.get(_PAINTED) is False
     st.session_state[_PAINTED] = True
+    if not held_back:
+        return
     drawn = []
 
     @st.fragment(run_every=0.3)

@@ -31,12 +31,18 @@ def profile(browser):
 
 @pytest.fixture
 def visit(browser, profile):
-    """Open an address as a new visitor; with `fresh`, in a browser that has seen nothing."""
+    """Open an address as a new visitor; with `fresh`, in a browser that has seen nothing.
+
+    Loading Plotly takes half of a page's time, so charts are drawn only with `charts`.
+    """
     pages = []
 
-    def open_address(url, fresh=False):
+    def open_address(url, fresh=False, charts=False):
         pages.append(browser.new_page(viewport=SCREEN) if fresh else profile.new_page())
         pages[-1].set_default_timeout(90_000)
+        if not charts:
+            empty = {"body": "export default () => null", "content_type": "text/javascript"}
+            pages[-1].route("**/PlotlyChart.*.js", lambda route: route.fulfill(**empty))
         pages[-1].goto(url)
         return pages[-1]
 

@@ -6,7 +6,9 @@ from playwright.sync_api import expect
 
 import policies
 from policies.core.units import number
+from policies.models.guides import GUIDES
 from policies.scenario.links import to_token
+from policies.web.frame import TOOLS
 from tests.support import ROOT, build, weibull
 from tests.web.browser.harness import cost_rate, enter, served
 
@@ -19,10 +21,16 @@ def go_to_policy(page, title):
     expect(page.get_by_role("link", name=title)).to_be_hidden()
 
 
+def expect_no_fault(page):
+    expect(page.locator("[data-test-script-state=notRunning]")).to_be_visible()
+    expect(page.get_by_test_id("stException")).to_have_count(0)
+    expect(page.get_by_role("dialog")).to_have_count(0)
+
+
 def test_from_a_cold_server_under_a_base_path_to_a_downloaded_table(visit):
     dearer = policies.optimize(build("opportunistic", cost_failure=10)).cost_rate
     with served(base="tools/wellkept") as (address, _):
-        page = visit(f"{address}/opportunistic")
+        page = visit(f"{address}/opportunistic", charts=True)
         expect(cost_rate(page)).to_have_text("1.363")
         expect(page.locator("code")).to_contain_text(f"{address}/opportunistic?s=")
         enter(page, "Cost of a failure", 10)
@@ -55,7 +63,7 @@ def test_an_uploaded_scenario_opens_on_its_own_page(visit, address):
 
 def test_markup_in_a_users_text_stays_text(visit, address):
     data = build("opportunistic").to_dict() | {"currency": "**x** <b>y</b> $z$ :smile:"}
-    page = visit(f"{address}/?s={to_token(policies.load(data))}")
+    page = visit(f"{address}/?s={to_token(policies.load(data))}", charts=True)
     for place in (page.get_by_test_id("stMetricLabel").first, page.locator(".g-ytitle").nth(1)):
         expect(place).to_contain_text("**x** <b>y</b>")
 
@@ -65,14 +73,15 @@ def test_the_installed_wheel_serves_the_same_pages(visit):
     if not command:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(".ci/run installs the wheel")
     with served([command]) as (address, _):
-        for script in sorted((ROOT / "pages").glob("*.py")):
-            page = visit(f"{address}/{script.stem}")
-            expect(page.locator("h1")).to_be_visible()
-            expect(page.locator("[data-test-script-state=notRunning]")).to_be_visible()
-            expect(page.get_by_test_id("stException")).to_have_count(0)
-            expect(page.get_by_role("dialog")).to_have_count(0)
-            page.close()
-        page = visit(f"{address}/opportunistic")
+        page = visit(address)
+        expect(page.locator("h1")).to_be_visible()
+        for title in ("Plan", *TOOLS.values()):
+            page.get_by_role("link", name=title, exact=True).first.click()
+            expect(page.get_by_role("heading", name=title, exact=True)).to_be_visible()
+            expect_no_fault(page)
+        for guide in reversed(GUIDES.values()):
+            go_to_policy(page, guide.title)
+            expect_no_fault(page)
         expect(cost_rate(page)).to_have_text("1.363")
         sidebar = page.get_by_test_id("stSidebar")
         expect(sidebar).to_have_css("background-color", "rgb(240, 244, 247)")

@@ -37,13 +37,16 @@ def report(page, cost):
 def test_from_experience_to_the_report_by_keyboard_alone(visit, address):
     page = visit(f"{address}/plan")
     expect(page.get_by_text("The plan appears here")).to_be_visible()
-    for value in ("108", "63", "8,5", "1,200", "60 000", "300000"):
-        wanted = "By what age have half" if value == "108" else ""
+    expect(page.get_by_role("textbox", name="Name of the asset")).to_be_attached()
+    settled(page)
+    labels = ("By what age have half", "By what age has one", "How long does it", *LABELS)
+    for label, value in zip(labels, ("108", "63", "8,5", "1,200", "60 000", "300000"), strict=True):
         for _ in range(40):
             page.keyboard.press("Tab")
-            focused = "document.activeElement.matches('input') && document.activeElement.ariaLabel"
-            if (label := page.evaluate(focused)) and label.startswith(wanted):
+            if page.evaluate("document.activeElement.ariaLabel || ''").startswith(label):
                 break
+        else:
+            raise AssertionError(f"the Tab key does not reach {label}")
         page.keyboard.type(value)
     page.keyboard.press("Enter")
     cost = yearly(policies.from_experience(typical_life=108, one_in_ten=63, warning_time=8.5))
