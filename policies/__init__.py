@@ -7,7 +7,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "1.1.0"
+from policies.core.version import VERSION
+
+__version__ = VERSION
 
 if TYPE_CHECKING:
     from policies.analysis.budget import Budget, budget

@@ -55,7 +55,7 @@ def finish() -> None:
     st.session_state[_PAINTED] = True
     if not held_back:
         return
-    drawn = []
+    drawn = list[bool]()
 
     @st.fragment(run_every=0.3)
     def ask_again() -> None:

@@ -7,10 +7,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-import policies
 from policies.analysis.fleet.worker import Solved
 from policies.core.errors import InputError
 from policies.core.schema import parse
+from policies.core.version import VERSION
 from policies.scenario import Scenario, model_of
 
 _HEADER = b"Wellkept fleet journal\n"
@@ -18,7 +18,7 @@ _HEADER = b"Wellkept fleet journal\n"
 
 def identity(case: Scenario) -> str:
     """A short text that changes with any input, and with the version that solves it."""
-    return hashlib.sha256(f"{policies.__version__} {case.to_dict()}".encode()).hexdigest()[:32]
+    return hashlib.sha256(f"{VERSION} {case.to_dict()}".encode()).hexdigest()[:32]
 
 
 class Journal:

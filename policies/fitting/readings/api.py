@@ -173,7 +173,8 @@ def _by_name(levels: Levels | None, names: list[str], option: str) -> dict[str, 
         if len(names) > 1:
             raise InputError("name the indicator of each level, as NAME=LEVEL", option)
         levels = {names[0]: levels}
-    found, known = {}, {key(name): name for name in names} | {name: name for name in names}
+    found = dict[str, float]()
+    known = {key(name): name for name in names} | {name: name for name in names}
     for name, level in levels.items():
         if (own := known.get(name) or known.get(key(name))) is None:
             raise InputError(f"'{name:.60}' has no failure level; {suggest(name, names)}", option)

@@ -17,7 +17,7 @@ def band_plot(wear: Wear, units: Units) -> Plot:
     paths, item = wear.paths, wear.indicator
     ages, rises = paths.since_first(paths.time), item.direction * paths.since_first(paths.level)
     edges = np.append(np.flatnonzero(paths.first), len(ages))
-    series = []
+    series = list[Series]()
     for life in np.unique(np.linspace(0, len(edges) - 2, _LIVES).round().astype(int)):
         at = np.unique(np.linspace(edges[life], edges[life + 1] - 1, _POINTS).round().astype(int))
         series.append(Series("" if series else "Readings", ages[at], rises[at], "faint", 6))

@@ -9,6 +9,7 @@ as one below the sensor's resolution.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import optimize, special
@@ -88,7 +89,8 @@ def fit_process(rises: Array, gaps: Array) -> Process:
     loss = _Likelihood(rises, gaps)
     excess = max(float(np.mean(((rises - rises.mean()) / loss.size) ** 4)) / 3 - 1, 0.02)
     start = np.clip([-0.3, math.log(min(excess, 0.5 / loss.drift**2))], *np.transpose(loss.bounds))
-    found = optimize.minimize(
+    minimize: Any = optimize.minimize  # The type stubs leave out some options.
+    found = minimize(
         lambda point: loss(*point),
         start,
         method="Nelder-Mead",

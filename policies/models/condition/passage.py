@@ -52,7 +52,9 @@ class Passage:
 def passage(step: Increment, level: float, failure: float, energy: Energy | None = None) -> Passage:
     """The passage of a level, which like the others is given as wear from the start."""
     if not level and not step.fall:  # The first reading is sure to be past the start.
-        return Passage(floats([0, 1]), floats([[1, 0], [float(step.tail(failure)), 0], [0, 0]]))
+        return Passage(
+            floats([0, 1]), floats([[1.0, 0.0], [float(step.tail(failure)), 0.0], [0.0, 0.0]])
+        )
     level = max(level, min(1e-9 * step.rise, failure))
     near = level <= _ZONE * step.blur
     ages, curves = (_from_near if near else _from_afar)(step, level, failure, energy)
