@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from policies.analysis.assumptions import switched_on
-from policies.analysis.budget import MAX_ASSETS, MAX_YEARS, budget
+from policies.analysis.budget import MAX_ASSETS, MAX_YEARS
 from policies.analysis.comparison.alternatives import TRIP, open_questions
 from policies.analysis.comparison.ranking import Comparison, compare
 from policies.analysis.comparison.uncertainty import has_laws_of, numbers_in, uncertainty
@@ -16,7 +16,7 @@ from policies.fitting.notes import without_options
 from policies.models.guides import GUIDES
 from policies.present.escape import literal
 from policies.present.findings import Findings, sheets
-from policies.present.report import budget_chart, html_report, ranking_chart
+from policies.present.report import html_report, ranking_chart
 from policies.present.study import Study
 from policies.scenario import Scenario, preset, units_of
 from policies.scenario.file import CompareOptions
@@ -24,6 +24,7 @@ from policies.tables.export import to_xlsx
 from policies.web import address, frame
 from policies.web.draft import FIT, STALE_TODAY, has_examples_policy
 from policies.web.views.policy.view import show_chart
+from policies.web.widgets.budget import show_budget
 from policies.web.widgets.form import Form, is_table
 from policies.web.widgets.picker import pick_scenario
 from policies.web.widgets.tables import download, show_prose_table, show_rows, show_table
@@ -229,20 +230,7 @@ def _budget(form: Form, study: Study, asked: CompareOptions) -> Study:
         "units_per_year": found.units_per_year,
         "seed": asked.seed or 0,
     }
-    case = found.recommended.scenario
-    forecast = cached(
-        "Simulating the years",
-        lambda progress: budget(case, **options, progress=progress),
-        case,
-        options,
-    )
-    study = replace(study, budget=forecast)
-    headline, method = study.outlook()
-    st.markdown(literal(headline))
-    show_chart(budget_chart(study), "budget")
-    st.caption(method)
-    show_table(study.years(), "budget")
-    return study
+    return show_budget(study, options)
 
 
 def _actions(place: DeltaGenerator, findings: Findings) -> None:

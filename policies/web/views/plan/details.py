@@ -19,13 +19,14 @@ from policies.core.errors import InputError
 from policies.core.units import percent
 from policies.present.escape import literal
 from policies.present.findings import Findings
-from policies.present.report import budget_chart, html_report, ranking_chart
+from policies.present.report import html_report, ranking_chart
 from policies.present.study import Study
 from policies.scenario import guide_of
 from policies.web.draft import open_page
 from policies.web.views.policy.view import show_chart
+from policies.web.widgets.budget import show_budget
 from policies.web.widgets.form import Form
-from policies.web.widgets.tables import download, show_prose_table, show_rows, show_table
+from policies.web.widgets.tables import download, show_prose_table, show_rows
 from policies.web.widgets.tasks import download_tasks
 from policies.web.work import cached, errors_shown
 
@@ -129,16 +130,4 @@ def _in_full(study: Study, answer: Answer) -> None:
 
 
 def _budget(study: Study, answer: Answer) -> None:
-    case, options = study.comparison.recommended.scenario, _budget_options(answer)
-    forecast = cached(
-        "Simulating the years",
-        lambda progress: budget(case, **options, progress=progress),
-        case,
-        options,
-    )
-    study = replace(study, budget=forecast)
-    headline, method = study.outlook()
-    st.markdown(literal(headline))
-    show_chart(budget_chart(study), "budget")
-    st.caption(method)
-    show_table(study.years(), "budget")
+    show_budget(study, _budget_options(answer))
