@@ -56,8 +56,7 @@ def until_retirement(answer: Answer, advice: Advice, units: Units) -> str:
 
 def next_thing(answer: Answer, advice: Advice, units: Units) -> str:
     """`instruction`, with the date, and without crews where none pass."""
-    text = instruction(advice, answer.age, units)
-    if not answer.brief.visit_every:
-        text = text.partition(" A crew that is nearby")[0]
+    crew, nearby, visit = instruction(advice, answer.age, units).partition(" A crew that is nearby")
     date = answer.clock.date(advice.next_age - answer.age)
-    return f"{text} It is due on {date}." if date and date > answer.today else text
+    due = f" That is on {date}." if date and date > answer.today else ""
+    return crew + due + (nearby + visit) * bool(answer.brief.visit_every)
