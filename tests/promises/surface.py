@@ -100,6 +100,10 @@ def results():
         ),
         "budget": policies.budget(borehole, years=2).to_dict(),
         "fleet": policies.fleet(borehole, register, jobs=1).to_dict(),
+        "advise": policies.advise(borehole, age=5).to_dict(),
+        "fit_readings": policies.fit_readings(
+            ROOT / "examples" / "simulated-readings.csv", failure={"vibration": 7.1}
+        ).to_dict(),
         "fit": policies.fit(lives).to_dict(),
         "from_experience": policies.from_experience(typical_life=5, one_in_ten=2, warning_time=1),
         "sweep": policies.sweep(borehole, {"cost_failure": [50_000]}, with_comparators=True),
