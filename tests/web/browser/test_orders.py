@@ -25,6 +25,7 @@ def test_from_an_export_of_orders_to_a_report_and_saved_answers(visit, address):
     choose(page, "“PM03” means", "No event: leave the row out")
     expect(page.get_by_text("fall silent long before the file ends")).to_be_visible()
     choose(page, "And where", "Description")
+    expect(page.get_by_role("combobox", name="Test")).to_have_count(2)
     choose(page, "Test", "contains")
     page.get_by_role("textbox", name="Text", exact=True).fill("seal")
     page.keyboard.press("Enter")

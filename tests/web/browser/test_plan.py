@@ -26,7 +26,7 @@ def yearly(laws):
 
 
 def report(page, cost):
-    expect(page.get_by_text(cost)).to_be_visible()
+    expect(page.get_by_text(cost).first).to_be_visible()
     expect(page.get_by_text("Open “").last).to_be_visible()
     settled(page)
     with page.expect_download() as download:
@@ -52,7 +52,7 @@ def test_from_experience_to_the_report_by_keyboard_alone(visit, address):
     cost = yearly(policies.from_experience(typical_life=108, one_in_ten=63, warning_time=8.5))
     assert cost in report(page, cost)
     page.reload()
-    expect(page.get_by_text(cost)).to_be_visible()
+    expect(page.get_by_text(cost).first).to_be_visible()
 
 
 def test_from_saved_answers_and_an_export_to_the_report_in_four_clicks(visit, address):
