@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install run test lint bench fuzz
+.PHONY: install run test test-long lint bench fuzz
 
 install: .venv/installed
 
@@ -14,7 +14,10 @@ run: install
 	$(BIN)/wellkept app
 
 test: install
-	$(BIN)/python -m pytest -n 2 --dist worksteal
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not long"
+
+test-long: install
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m long
 
 lint: install
 	$(BIN)/ruff check .

@@ -239,6 +239,7 @@ def test_training_is_seeded():
     assert first.tolist() == again.tolist() != other.tolist()
 
 
+@pytest.mark.long
 def test_default_training_learns_to_stop_in_time():
     learned = simulated_rate(PUMP, train(PUMP, Training()).rule(PUMP), 3000)
     assert learned.value <= 1.02 * policies.evaluate(pump(WARNING)).cost_rate

@@ -12,6 +12,8 @@ from policies.web.frame import TOOLS
 from tests.support import ROOT, build, weibull
 from tests.web.browser.harness import cost_rate, enter, served
 
+pytestmark = pytest.mark.long
+
 
 def go_to_policy(page, title):
     expect(page.locator("[data-test-script-state=notRunning]")).to_be_visible()

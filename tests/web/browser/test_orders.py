@@ -1,10 +1,12 @@
 import tomllib
 
+import pytest
 from playwright.sync_api import expect
 
 import policies
 from tests.support import ROOT
 
+pytestmark = pytest.mark.long
 EXPORT = ROOT / "examples" / "simulated-orders.csv"
 
 

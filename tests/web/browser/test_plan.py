@@ -1,5 +1,6 @@
 """From what a manager has to the report, on one page, and from readings to a remaining life."""
 
+import pytest
 import tomli_w
 from playwright.sync_api import expect
 
@@ -9,6 +10,7 @@ from tests.support import ROOT, csv_rows
 from tests.web.browser.harness import enter
 from tests.web.browser.test_orders import EXPORT, settled
 
+pytestmark = pytest.mark.long
 COSTS = {"cost_inspection": 1200, "cost_preventive": 60_000, "cost_failure": 300_000}
 LABELS = ("Cost of an inspection", "Cost of a planned replacement", "Cost of a failure")
 ANSWERS = {
