@@ -48,13 +48,9 @@ def print_table(rows: Rows) -> None:
     """Rows in aligned columns."""
 
     def text(value: Any) -> str:
-        return (
-            ""
-            if value is None
-            else number(value, 5)
-            if isinstance(value, float)
-            else one_line(value)
-        )
+        if value is None:
+            return ""
+        return number(value, 5) if isinstance(value, float) else one_line(value)
 
     columns = columns_of(rows)
     lines = [

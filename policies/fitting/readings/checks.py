@@ -10,8 +10,8 @@ import numpy as np
 from scipy import special
 
 from policies.core.laws import Array, floats
+from policies.core.ledger import Index
 from policies.fitting.readings.paths import Paths
-from policies.fitting.readings.reader import Index
 
 _FEWEST = 30
 """Readings are not thinned to fewer rises than this."""

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from policies.core.errors import InputError
 from policies.core.laws import Array, floats
+from policies.core.ledger import Index
 from policies.fitting.notes import counted
-from policies.fitting.readings.reader import Index, Readings
+from policies.fitting.readings.reader import Readings
 from policies.tables.names import name_rows
 
 RESETS = {"renewal": "Renewals", "keep": "A part of the wear"}
@@ -72,10 +73,11 @@ def cut_into_lives(
     if resets not in (None, *RESETS):
         raise InputError(f"must be {' or '.join(RESETS)} (got {resets!r:.40})", "resets")
     whole = {name: _sorted(readings, name, level, notes) for name, level in failure.items()}
-    marked = readings.asset[readings.renewed].tolist(), readings.time[readings.renewed].tolist()
-    events, rows = set(zip(*marked, strict=True)), list[int]()
+    at_events = readings.asset[readings.renewed].tolist(), readings.time[readings.renewed].tolist()
+    marked = set(zip(*at_events, strict=True))
+    events, rows = set(marked), list[int]()
     for name, own in whole.items():
-        at = _returns(_cut(own, set(zip(*marked, strict=True))), failure[name])
+        at = _returns(_cut(own, marked), failure[name])
         rows += own.row[at].tolist()
         if resets == "renewal":
             events |= set(zip(own.asset[at].tolist(), own.time[at].tolist(), strict=True))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from policies.core.errors import InputError, suggest
 from policies.core.laws import Array, floats
+from policies.core.ledger import Index
 from policies.core.schema import LARGEST
 from policies.core.units import PER_YEAR, Units
 from policies.fitting.notes import listed
@@ -20,7 +21,6 @@ from policies.tables.names import key, name_rows, without_unit
 from policies.tables.table import OVERFLOW, Table
 from policies.tables.values import blank, dates, numbers
 
-Index = NDArray[np.intp]
 SOLE = "reading"
 """The name of an indicator that the table does not name."""
 _EPOCH = pd.Timestamp("2000-01-01")

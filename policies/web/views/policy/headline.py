@@ -12,7 +12,7 @@ from policies.core.schema import About
 from policies.core.units import number, percent
 from policies.present.charts import timeline_chart
 from policies.present.escape import literal
-from policies.web.draft import STALE_TODAY
+from policies.web.draft import STALE_TODAY, has_examples_policy
 from policies.web.views.policy.view import View, show_chart, show_metrics
 
 
@@ -65,7 +65,7 @@ def _savings(view: View) -> list[str]:
         cost, rate = view.today.cost_rate, view.units.money_rate
         change = f"{rate(view.best.cost_rate)} against {rate(cost)}"
         lines.append(f"This is {against(TODAY, cost)}: {literal(change)}.")
-        if view.today_is_an_example:
+        if has_examples_policy(view.scenario):
             lines.append(STALE_TODAY)
     parts = [against(name, other.cost_rate) for name, other in view.simpler.items()]
     lines.append(f"Beside simpler policies, it is {'; '.join(parts)}.")

@@ -12,7 +12,7 @@ from policies.models.guides import GUIDES
 from policies.scenario import Scenario, engine, load, preset
 from policies.scenario.links import to_token
 from policies.web import address, frame
-from policies.web.draft import Draft, draft_of, drafts, follow_link, has_examples_policy
+from policies.web.draft import Draft, draft_of, drafts, follow_link
 from policies.web.views.policy import tabs
 from policies.web.views.policy.headline import show_headline
 from policies.web.views.policy.headroom import show_headroom
@@ -130,7 +130,7 @@ def _solved(scenario: Scenario, form: Form) -> View | None:
             today = cached("Costing", lambda _: engine.evaluate(scenario), scenario)
         except InputError as error:
             form.complain(error, "Today's policy could not be costed.")
-    return View(scenario, best, today, simpler, form, has_examples_policy(scenario))
+    return View(scenario, best, today, simpler, form)
 
 
 def _rounded(value: Any) -> Any:

@@ -29,8 +29,6 @@ class View:
     today: Evaluation[Any] | None
     simpler: Mapping[str, Evaluation[Any]]
     form: Form
-    today_is_an_example: bool = False
-    """Today's policy came with an example whose other inputs have since been changed."""
 
     @property
     def model(self) -> Model[Any, Any]:
